@@ -3,6 +3,7 @@ project(surefoot VERSION 0.1.0 DESCRIPTION "Robust solvers for mapping pipelines
 
 option(SUREFOOT_BUILD_CLI "Build the surefoot program" ${PROJECT_IS_TOP_LEVEL})
 option(SUREFOOT_BUILD_CUDA "Build the CUDA module if nvcc is there" ON)
+option(SUREFOOT_BUILD_VISION "Build surefoot::vision if OpenCV is there" ON)
 option(SUREFOOT_BUILD_TESTS "Build the tests and the examples" OFF)
 option(SUREFOOT_BUILD_BENCH "Build the benchmarks" OFF)
 
@@ -23,6 +24,9 @@ include(cmake/cuda.cmake)
 
 add_subdirectory(src)
 if(SUREFOOT_BUILD_CLI OR SUREFOOT_BUILD_TESTS)
+  if(NOT SUREFOOT_WITH_VISION)
+    message(FATAL_ERROR "The program needs OpenCV's features2d. Install it, or set SUREFOOT_BUILD_CLI=OFF")
+  endif()
   add_subdirectory(cli)
 endif()
 if(SUREFOOT_WITH_CUDA AND PROJECT_IS_TOP_LEVEL)

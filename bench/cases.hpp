@@ -8,6 +8,8 @@ namespace surefoot::bench {
 
 void add_graph_case(CLI::App& app);
 void add_cloud_case(CLI::App& app);
+void add_patch_case(CLI::App& app);
+void add_place_cases(CLI::App& app);
 void add_route_case(CLI::App& app);
 void add_scene_trials(CLI::App& app);
 

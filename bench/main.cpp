@@ -17,6 +17,8 @@ int main(int argc, char** argv) try {
   app.require_subcommand(1);
   surefoot::bench::add_graph_case(app);
   surefoot::bench::add_cloud_case(app);
+  surefoot::bench::add_patch_case(app);
+  surefoot::bench::add_place_cases(app);
   surefoot::bench::add_route_case(app);
   surefoot::bench::add_scene_trials(app);
   CLI11_PARSE(app, argc, argv);

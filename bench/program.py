@@ -17,7 +17,10 @@ def data_folder() -> Path:
 
 def run_case(kind: str, **flags: object) -> list[Any]:
     words = [word for flag, value in flags.items() for word in (f"--{flag}", str(value))]
-    output = subprocess.run([str(PROGRAM), kind, *words], check=True, stdout=subprocess.PIPE).stdout
+    # OpenCV has threads of its own, so a case that names its threads gets that many cores.
+    cores = sorted(os.sched_getaffinity(0))[: int(str(flags.get("threads", 0))) or None]
+    command = ["taskset", "--cpu-list", ",".join(map(str, cores)), str(PROGRAM), kind, *words]
+    output = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
     return [json.loads(line) for line in output.splitlines()]
 
 

@@ -4,13 +4,14 @@ import argparse
 import tempfile
 from pathlib import Path
 
+import loop_closure
 import pose_graphs
 import registration
 import spatial
 
 PARTS = {
     part.__name__.replace("_", "-"): part
-    for part in (*pose_graphs.PARTS, *registration.PARTS, *spatial.PARTS)
+    for part in (*pose_graphs.PARTS, *registration.PARTS, *spatial.PARTS, *loop_closure.PARTS)
 }
 
 

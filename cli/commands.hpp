@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "console.hpp"
+#include "surefoot/loop_closure_io.hpp"
 #include "surefoot/mapping.hpp"
 #include "surefoot/optimize.hpp"
 #include "surefoot/registration.hpp"
@@ -26,15 +27,21 @@ Runner bind_command(CLI::App& command, void (*declare)(CLI::App&, Arguments&),
 Runner optimize_command(CLI::App& command);
 Runner register_command(CLI::App& command);
 Runner map_command(CLI::App& command);
+Runner localize_command(CLI::App& command);
+Runner revisits_command(CLI::App& command);
 Runner info_command(CLI::App& command);
 Runner demo_command(CLI::App& command);
 Runner check_command(CLI::App& command);
 Runner bench_command(CLI::App& command);
 
+/// Adds the places in turn, with a progress bar.
+LoopResult verify_places(Context& context, const Places& places, const LoopOptions& options);
+
 /// The JSON keys of a result.
 Json describe(const PoseGraph2d& graph, const OptimizeResult2d& result);
 Json describe(const PoseGraph3d& graph, const OptimizeResult3d& result);
 Json describe(const MapResult& map);
+Json describe(const LoopResult& result);
 Json describe(const RegistrationResult& result);
 
 }  // namespace surefoot::cli

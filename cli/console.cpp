@@ -1,6 +1,6 @@
 #include "console.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <chrono>
@@ -59,6 +59,12 @@ int print_error(const CommonArguments& common, std::string_view message, const J
 
 void warn_of_no_plot(const CommonArguments& common, std::string_view command, Report& report) {
   if (!common.plot.empty()) report.warnings.push_back(fmt::format("{} has nothing to plot.", command));
+}
+
+std::string pose_lines(std::string_view name, const Pose3d& pose) {
+  std::string text = fmt::format("  {}\n", name);
+  for (const auto row : pose.matrix().rowwise()) text += fmt::format("  {:12.6f}\n", fmt::join(row, " "));
+  return text;
 }
 
 std::string time_and_backend(const Report& report) {

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "surefoot/context.hpp"
+#include "surefoot/pose_3d.hpp"
 #include "surefoot/report.hpp"
 
 namespace surefoot::cli {
@@ -42,6 +43,9 @@ int print_error(const CommonArguments& common, std::string_view message,
 
 /// For commands that have nothing to draw.
 void warn_of_no_plot(const CommonArguments& common, std::string_view command, Report& report);
+
+/// A name and four rows, indented.
+std::string pose_lines(std::string_view name, const Pose3d& pose);
 
 /// "12.3 ms on the cpu backend"
 std::string time_and_backend(const Report& report);

@@ -3,6 +3,7 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 
+#include "surefoot/loop_closure.hpp"
 #include "surefoot/point_cloud_io.hpp"
 #include "surefoot/pose_graph_io.hpp"
 
@@ -58,6 +59,30 @@ inline void add_registration(CLI::App& command, RegistrationOptions& options) {
       ->capture_default_str();
   command.add_option("--max-iterations", options.max_iterations, "Steps of one alignment")
       ->capture_default_str();
+}
+
+inline void add_loop_closure(CLI::App& command, LoopOptions& options) {
+  add_choice<LoopMethod>(command, "--method", options.method,
+                         {{"robust", LoopMethod::robust},
+                          {"surfel-icp", LoopMethod::surfel_icp},
+                          {"visual-icp", LoopMethod::visual_icp},
+                          {"photogeo-seq", LoopMethod::photogeo_seq},
+                          {"photogeo-seq-plus", LoopMethod::photogeo_seq_plus}},
+                         "Ours, or one of the paper's (default: robust)");
+  command.add_option("--voxel", options.voxel_size, "The finest surfels' size (default: from the data)")
+      ->check(CLI::PositiveNumber.description(""));
+  command.add_option("--min-places", options.min_places, "Places that must agree")->capture_default_str();
+  command
+      .add_option("--max-translation-deviation", options.max_translation_deviation,
+                  "Accept only below this standard deviation")
+      ->capture_default_str();
+  command.add_option("--max-rotation-deviation", options.max_rotation_deviation, "The same in radians")
+      ->capture_default_str();
+  command.add_option("--translation-drift", options.translation_drift, "Of the odometry, after one metre")
+      ->capture_default_str();
+  command.add_option("--rotation-drift", options.rotation_drift, "The same in radians")
+      ->capture_default_str();
+  command.add_option("--seed", options.seed, "For the random choices")->capture_default_str();
 }
 
 }  // namespace surefoot::cli

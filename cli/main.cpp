@@ -1,3 +1,6 @@
+#include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/info.h>
+
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <csignal>
@@ -22,6 +25,10 @@ class Program {
                 "register target.ply source.ply --plot out.svg", register_command);
     add_command("map", "Build a map from a folder of scans, closing loops with partial factors",
                 "map scans --odometry poses.txt -o out", map_command);
+    add_command("localize", "Verify a loop closure from clouds and images",
+                "localize places.json --plot out.svg", localize_command);
+    add_command("revisits", "Find and verify the loop closures of a whole sequence",
+                "revisits redkitchen/seq-01 --plot out.svg", revisits_command);
     add_command("info", "Say what a graph or cloud file holds", "info intel.g2o", info_command);
     add_command("demo", "Run the solvers on simulated data and write plots", "demo pose-graph -o plots",
                 demo_command);
@@ -40,6 +47,10 @@ class Program {
       common_.json = std::any_of(argv, argv + argc, [](std::string_view word) { return word == "--json"; });
       return print_error(common_, usage_error(error, argc > 1 ? argv[1] : ""));
     }
+    // OpenCV has threads of its own, which only a limit on the whole process reaches.
+    const int threads =
+        common_.context.threads > 0 ? common_.context.threads : tbb::info::default_concurrency();
+    const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
     try {
       return runners_.at(app_.get_subcommands().front())(common_);
     } catch (const std::bad_alloc&) {

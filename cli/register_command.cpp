@@ -61,9 +61,7 @@ PointCloud moved_cloud(PointCloud cloud, const Pose3d& pose) {
 std::string registration_summary(const RegistrationResult& result) {
   std::string text = fmt::format("{}: {}\n", to_string(result.status), result.message);
   if (result.usable()) {
-    text += "  T_target_source\n";
-    for (const auto row : result.T_target_source.matrix().rowwise())
-      text += fmt::format("  {:12.6f}\n", fmt::join(row, " "));
+    text += pose_lines("T_target_source", result.T_target_source);
     text += fmt::format("  observability {:.3f}; residual {:.3g}\n", fmt::join(result.observability, " "),
                         result.residual);
   }

@@ -1,8 +1,10 @@
 #include "workloads.hpp"
 
 #include "surefoot/gnc.hpp"
+#include "surefoot/patches.hpp"
 #include "surefoot/registration.hpp"
 #include "surefoot/simulate_graph.hpp"
+#include "surefoot/simulate_places.hpp"
 #include "surefoot/simulate_scans.hpp"
 
 namespace surefoot::cli {
@@ -52,11 +54,30 @@ Workload icp_workload(int batch) {
   return workload;
 }
 
+Workload patch_workload(int batch) {
+  constexpr int spacing = 20;
+  Image image = simulate_places({.places = 1}).places[0].reference().image;
+  std::vector<Patch> patches;
+  for (int pair = 0; pair < batch; ++pair) {
+    for (int y = spacing; y < image.height; y += spacing) {
+      for (int x = spacing; x < image.width; x += spacing)
+        patches.push_back({{x + 0.25, y + 0.5}, {x + 7.0, y - 5.0}, {1, 0, 0, 1}, 2 * pair, 2 * pair + 1});
+    }
+  }
+  // Each of a patch's 21 rows counts as a point.
+  const std::size_t size = 21 * patches.size();
+  return {size, [batch, image = std::move(image), patches = std::move(patches)](Context& context) {
+            refine_patches(context, std::vector<ImageView>(2 * batch, image), patches);
+          }};
+}
+
 }  // namespace
 
 std::vector<HotPath> hot_paths() {
-  return {{"gnc", "graphs of 2,000 poses with 30% outliers", gnc_workload},
-          {"icp", "pairs of scans with 20,000 points, from raw points to the pose", icp_workload}};
+  return {
+      {"gnc", "graphs of 2,000 poses with 30% outliers", gnc_workload},
+      {"icp", "pairs of scans with 20,000 points, from raw points to the pose", icp_workload},
+      {"patches", "pairs of images with 589 patches, searched for over 16 pixels each way", patch_workload}};
 }
 
 }  // namespace surefoot::cli

@@ -52,6 +52,10 @@ struct Placement {
   Real gate;
   Real reach;
   Real kernel;
+  /// Matching in centroid and normal space: a squared distance gains this times 1 - (n . m)^2.
+  Real normal_weight = 0;
+  /// Student's t weights: w = planarity / (1 + (r / kernel)^2).
+  bool student = false;
 };
 
 }  // namespace surefoot::icp

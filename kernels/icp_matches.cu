@@ -10,11 +10,18 @@ namespace sum = icp::sum;
 constexpr int block_warps = block_threads / warp_threads;
 static_assert(sum::count <= block_threads, "each sum needs a thread");
 
+__device__ float dot(float3 a, float3 b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
+
 struct NearestPoint {
   [[nodiscard]] __device__ float bound() const { return squared_distance; }
 
   __device__ void offer(int candidate, float3 offset) {
-    const float distance = squared_length(offset);
+    float distance = squared_length(offset);
+    if (normal_weight > 0 && distance < squared_distance) {
+      const float4 n = surfaces[candidate];
+      const float cosine = dot({n.x, n.y, n.z}, normal);
+      distance += normal_weight * (1 - cosine * cosine);
+    }
     if (distance >= squared_distance) return;
     squared_distance = distance;
     point = candidate;
@@ -22,9 +29,10 @@ struct NearestPoint {
 
   float squared_distance;
   int point;
+  const float4* surfaces;
+  float3 normal;
+  float normal_weight;
 };
-
-__device__ float dot(float3 a, float3 b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
 
 __device__ float3 rotated(const float* r, float4 v, float scale) {
   const float3 u{scale * v.x, scale * v.y, scale * v.z};
@@ -43,21 +51,23 @@ __device__ Match match_point(const PairView& pair, int index) {
   const float3 p = rotated(placement.rotation, pair.source.points[index], placement.scale);
   const float3 q{p.x + placement.translation[0], p.y + placement.translation[1],
                  p.z + placement.translation[2]};
-  NearestPoint nearest{placement.gate * placement.gate, -1};
+  const float4 own = pair.source.surfaces[index];
+  const float3 m = rotated(placement.rotation, own, 1);
+  NearestPoint nearest{placement.gate * placement.gate, -1, target.surfaces, m, placement.normal_weight};
   for (int shift = target.cell_shift + 1; !visit_cubes(target, q, shift, nearest);) ++shift;
   if (nearest.point < 0) return {};
 
   const float4 d = target.points[nearest.point];
   const float4 plane = target.surfaces[nearest.point];
-  const float4 own = pair.source.surfaces[index];
   const float3 n{plane.x, plane.y, plane.z};
-  const float3 m = rotated(placement.rotation, own, 1);
   const float sign = dot(n, m) < 0 ? -1 : 1;
-  const float r = dot(n, {q.x - d.x, q.y - d.y, q.z - d.z});
+  const float3 offset{q.x - d.x, q.y - d.y, q.z - d.z};
+  const float r = dot(n, offset);
   const float planarity = 1 / (1 + (plane.w + own.w) / icp::half_weight_tilt);
   const float excess = 1 + (r / placement.kernel) * (r / placement.kernel);
-  const float overlapping = nearest.squared_distance < placement.reach * placement.reach ? 1 : 0;
-  return {p, n,          {sign * m.x, sign * m.y, sign * m.z}, r, planarity, planarity / (excess * excess),
+  const float overlapping = squared_length(offset) < placement.reach * placement.reach ? 1 : 0;
+  return {p, n,          {sign * m.x, sign * m.y, sign * m.z},
+          r, planarity,  planarity / (placement.student ? excess : excess * excess),
           1, overlapping};
 }
 
@@ -72,8 +82,7 @@ struct Jacobian {
 /// Each term is summed over the warp as soon as it is known, so that few are in registers at a time.
 __device__ void sum_over_warp(const Match& match, float* sums) {
   const auto add = [sums](int position, float term) {
-    for (int offset = warp_threads / 2; offset > 0; offset /= 2)
-      term += __shfl_xor_sync(0xffffffffU, term, offset);
+    term = warp_sum(term);
     if (threadIdx.x % warp_threads == 0) sums[position] = term;
   };
   const Jacobian j(match.p, match.n);

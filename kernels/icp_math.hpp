@@ -121,7 +121,9 @@ SUREFOOT_HOST_DEVICE Placement<float> narrowed(const Placement<double>& wide) {
                           static_cast<float>(wide.scale),
                           static_cast<float>(wide.gate),
                           static_cast<float>(wide.reach),
-                          static_cast<float>(wide.kernel)};
+                          static_cast<float>(wide.kernel),
+                          static_cast<float>(wide.normal_weight),
+                          wide.student};
   for (int k = 0; k < 9; ++k) narrow.rotation[k] = static_cast<float>(wide.rotation[k]);
   for (int k = 0; k < 3; ++k) narrow.translation[k] = static_cast<float>(wide.translation[k]);
   return narrow;

@@ -3,6 +3,7 @@ add_library(surefoot_objects OBJECT
   backend/call.cpp
   backend/check.cpp
   backend/check_icp.cpp
+  backend/check_patches.cpp
   backend/context.cpp
   backend/contracted_gnc.cpp
   backend/cuda_loader.cpp
@@ -11,6 +12,7 @@ add_library(surefoot_objects OBJECT
   core/monitor.cpp
   core/parallel.cpp
   core/report.cpp
+  core/rigid_fit.cpp
   core/se3.cpp
   core/small_matrix.cpp
   core/text.cpp
@@ -18,13 +20,21 @@ add_library(surefoot_objects OBJECT
   cpu/gnc.cpp
   cpu/icp.cpp
   cpu/icp_kernels.cpp
+  cpu/image_kernels.cpp
+  cpu/patch_kernels.cpp
+  cpu/patches.cpp
   cpu/pcg.cpp
   cpu/point_tree.cpp
   cpu/reference/gnc.cpp
   cpu/reference/icp.cpp
+  cpu/reference/patches.cpp
   cpu/reference/reference_backend.cpp
+  cpu/shape_kernels.cpp
   cpu/voxel_filter.cpp
   cpu/weighted_solver.cpp
+  image/corners.cpp
+  image/grey.cpp
+  image/patches.cpp
   io/cloud/binary.cpp
   io/cloud/columns.cpp
   io/cloud/format.cpp
@@ -36,8 +46,19 @@ add_library(surefoot_objects OBJECT
   io/cloud/table.cpp
   io/cloud/table_header.cpp
   io/cloud/table_lookalikes.cpp
+  io/datasets/folders.cpp
+  io/datasets/json_file.cpp
+  io/datasets/kitti_calibration.cpp
+  io/datasets/kitti_raw.cpp
+  io/datasets/places.cpp
+  io/datasets/rgbd.cpp
   io/decode.cpp
   io/edge2_format.cpp
+  io/image/image_files.cpp
+  io/image/jpeg.cpp
+  io/image/png.cpp
+  io/plot_clouds.cpp
+  io/plot_loop_closure.cpp
   io/plot_map.cpp
   io/plot_pose_graph.cpp
   io/plot_registration.cpp
@@ -53,6 +74,26 @@ add_library(surefoot_objects OBJECT
   io/write_file.cpp
   io/write_point_cloud.cpp
   io/write_pose_graph.cpp
+  loop_closure/candidate.cpp
+  loop_closure/consensus.cpp
+  loop_closure/depth_map.cpp
+  loop_closure/evidence.cpp
+  loop_closure/fusion.cpp
+  loop_closure/image_matches.cpp
+  loop_closure/image_pose.cpp
+  loop_closure/judge.cpp
+  loop_closure/keyframe.cpp
+  loop_closure/place.cpp
+  loop_closure/published.cpp
+  loop_closure/revisits.cpp
+  loop_closure/search.cpp
+  loop_closure/shape_matches.cpp
+  loop_closure/surfel_terms.cpp
+  loop_closure/surfels.cpp
+  loop_closure/verifier.cpp
+  loop_closure/visit.cpp
+  loop_closure/visual_terms.cpp
+  loop_closure/vocabulary.cpp
   mapping/mapper.cpp
   mapping/submap_graph.cpp
   pose_graph/decoupled_gnc.cpp
@@ -115,11 +156,13 @@ add_library(surefoot_objects OBJECT
   registration/uncertainty.cpp
   registration/verdict.cpp
   registration/views.cpp
+  sim/camera.cpp
   sim/gnc_scene.cpp
   sim/lidar.cpp
   sim/outliers.cpp
   sim/scenes.cpp
   sim/simulate_graph.cpp
+  sim/simulate_places.cpp
   sim/simulate_route.cpp
   sim/simulate_scans.cpp
   sim/surfaces.cpp
@@ -132,7 +175,9 @@ add_library(surefoot_objects OBJECT
   sparse/ordering.cpp)
 
 # Highway includes these in themselves, once for each vector target.
-set_source_files_properties(cpu/icp_kernels.cpp sparse/block_kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(cpu/icp_kernels.cpp cpu/image_kernels.cpp cpu/patch_kernels.cpp cpu/shape_kernels.cpp
+  sparse/block_kernels.cpp
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # Lets the compiler vectorise loops whose lanes choose between values.
 set_source_files_properties(cpu/icp_kernels.cpp PROPERTIES COMPILE_OPTIONS -fno-trapping-math)
 
@@ -144,7 +189,7 @@ target_include_directories(surefoot_objects PUBLIC
 target_include_directories(surefoot_objects SYSTEM PRIVATE
   ${SPECTRA_INCLUDE_DIR} ${AMD_INCLUDE_DIR} ${LZF_INCLUDE_DIR} ${NANOFLANN_INCLUDE_DIR})
 target_link_libraries(surefoot_objects PUBLIC Eigen3::Eigen fmt::fmt hwy::hwy TBB::tbb ${AMD_LIBRARY} ${LZF_LIBRARY}
-  ${CMAKE_DL_LIBS})
+  nlohmann_json::nlohmann_json PNG::PNG JPEG::JPEG ${CMAKE_DL_LIBS})
 target_compile_definitions(surefoot_objects
   PRIVATE SUREFOOT_VERSION="${PROJECT_VERSION}"
   # The vector code keeps vectors in arrays and classes, which SVE's and RISC-V's sizeless types forbid.
@@ -153,15 +198,23 @@ target_compile_definitions(surefoot_objects
 target_compile_options(surefoot_objects PRIVATE -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 surefoot_warnings(surefoot_objects)
 
+function(surefoot_shared_library target)
+  # Template instances stay local too: a caller's copies, built with other -march flags, must never replace ours.
+  target_link_options(${target} PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
+  set_target_properties(${target} PROPERTIES
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+endfunction()
+
 add_library(surefoot SHARED)
 add_library(surefoot::surefoot ALIAS surefoot)
 target_link_libraries(surefoot PUBLIC Eigen3::Eigen PRIVATE surefoot_objects)
 target_include_directories(surefoot PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_compile_features(surefoot INTERFACE cxx_std_17)
-# Template instances stay local too: a caller's copies, built with other -march flags, must never replace ours.
-target_link_options(surefoot PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
-set_target_properties(surefoot PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+surefoot_shared_library(surefoot)
 
+if(SUREFOOT_WITH_VISION)
+  add_subdirectory(vision)
+endif()
 if(SUREFOOT_WITH_CUDA)
   add_subdirectory(cuda)
   add_dependencies(surefoot surefoot_cuda)

@@ -1,6 +1,5 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
-find_package(nlohmann_json REQUIRED)
 include(GoogleTest)
 
 add_executable(surefoot_tests
@@ -8,7 +7,9 @@ add_executable(surefoot_tests
   backend/gnc_routes_test.cpp
   backend/gnc_test.cpp
   backend/icp_test.cpp
+  backend/patches_test.cpp
   cli/cli_test.cpp
+  cli/loop_closure_test.cpp
   cli/register_test.cpp
   core/se3_test.cpp
   cuda/choice_test.cpp
@@ -16,6 +17,8 @@ add_executable(surefoot_tests
   cuda/icp_device_test.cpp
   cuda/traffic_test.cpp
   io/cloud_files_test.cpp
+  io/datasets_test.cpp
+  io/image_files_test.cpp
   io/pcd_ply_test.cpp
   io/point_table_test.cpp
   io/raw_floats_test.cpp
@@ -24,6 +27,9 @@ add_executable(surefoot_tests
   io/spatial_files_test.cpp
   io/text_file_test.cpp
   io/write_test.cpp
+  loop_closure/real_places_test.cpp
+  loop_closure/terms_test.cpp
+  loop_closure/verifier_test.cpp
   mapping/mapper_test.cpp
   pose_graph/conventions_test.cpp
   pose_graph/edge_checker_test.cpp
@@ -47,10 +53,11 @@ add_executable(surefoot_tests
   support/files.cpp
   support/gnc_problems.cpp
   support/graphs.cpp
+  support/images.cpp
   support/spatial_graphs.cpp)
 target_include_directories(surefoot_tests PRIVATE .)
 target_link_libraries(surefoot_tests PRIVATE
-  surefoot_objects GTest::gmock GTest::gtest_main rapidcheck nlohmann_json::nlohmann_json)
+  surefoot_objects surefoot_vision_objects GTest::gmock GTest::gtest_main rapidcheck)
 target_compile_definitions(surefoot_tests PRIVATE SUREFOOT_PROGRAM="$<TARGET_FILE:surefoot_cli>")
 # The tests' own code is not hot, and most of its build time is parsing GoogleTest and Eigen.
 target_compile_options(surefoot_tests PRIVATE -O0)

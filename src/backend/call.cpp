@@ -19,6 +19,15 @@ std::vector<GncSolution> Call::solve_gnc(GncBatch batch, const GncSchedule& sche
   return solutions;
 }
 
+std::vector<patch::Outcome> Call::refine_patches(const PatchBatch& batch) {
+  if (batch.tasks.empty()) return {};
+  // A row of a patch costs about as much as a point.
+  std::vector<patch::Outcome> outcomes;
+  dispatch(batch.tasks.size() * patch::side,
+           [&](HotPaths& backend) { outcomes = backend.refine_patches(batch, monitor_); });
+  return outcomes;
+}
+
 void Call::dispatch(std::size_t size, const std::function<void(HotPaths&)>& work) {
   used_hot_path_ = true;
   const ContextOptions& options = runtime_->options();

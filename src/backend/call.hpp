@@ -20,6 +20,7 @@ class Call {
   bool run(const std::function<void()>& body);
 
   std::vector<GncSolution> solve_gnc(GncBatch batch, const GncSchedule& schedule);
+  std::vector<patch::Outcome> refine_patches(const PatchBatch& batch);
 
   /// Runs `work`, of `size` edges or points, on the backend that suits; again on the host if the GPU fails.
   void dispatch(std::size_t size, const std::function<void(HotPaths&)>& work);

@@ -5,6 +5,7 @@
 
 #include "backend/call.hpp"
 #include "backend/check_icp.hpp"
+#include "backend/check_patches.hpp"
 #include "backend/cuda_module.hpp"
 #include "cpu/reference/reference_backend.hpp"
 #include "sim/gnc_scene.hpp"
@@ -45,6 +46,16 @@ void check_gnc(Call& call, HotPaths& reference, std::vector<KernelCheck>& checks
   }
 }
 
+void check_patch_searches(Call& call, HotPaths& reference, std::vector<KernelCheck>& checks) {
+  const auto check = [&](const char* name, const patch::Plan& plan) {
+    double error = 0;
+    call.dispatch(0, [&](HotPaths& backend) { error = check_patches(backend, reference, plan); });
+    checks.push_back({name, error, patch_tolerance, error <= patch_tolerance});
+  };
+  check("patches", {2, patch::Search::correlation, 4, 3, 20});
+  check("patches_phase", {1, patch::Search::phase, 8, 8, 20});
+}
+
 }  // namespace
 
 CheckResult check_backend(Context& context) {
@@ -59,6 +70,7 @@ CheckResult check_backend(Context& context) {
         const double error = check_icp(backend.icp(), reference->icp());
         result.kernels.push_back({"icp", error, icp_tolerance, error <= icp_tolerance});
       });
+      check_patch_searches(call, *reference, result.kernels);
     });
     call.sign(result);
   } catch (const DeviceError& error) {

@@ -33,10 +33,14 @@ PairSums sum_scales(const PairSums& sums, double kernel) {
 
 std::vector<PairSums> sums_at_each_level(IcpPath& path, const BackendClouds& clouds,
                                          const icp::Placement<double>& placement) {
+  icp::Placement<double> as_surfels = placement;
+  as_surfels.normal_weight = 4;
+  as_surfels.student = true;
   std::vector<PairQuery> queries;
   for (int level = 0; level < icp::levels; ++level) {
-    if (clouds[0]->sizes[level] > 0 && clouds[1]->sizes[level] > 0)
-      queries.push_back({clouds[0].get(), clouds[1].get(), level, placement});
+    if (clouds[0]->sizes[level] == 0 || clouds[1]->sizes[level] == 0) continue;
+    queries.push_back({clouds[0].get(), clouds[1].get(), level, placement});
+    queries.push_back({clouds[0].get(), clouds[1].get(), level, as_surfels});
   }
   return path.linearize(queries);
 }

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "backend/patches.hpp"
 #include "core/monitor.hpp"
 #include "surefoot/gnc.hpp"
 
@@ -45,6 +46,8 @@ class HotPaths {
                                              Monitor& monitor) = 0;
 
   virtual IcpPath& icp() = 0;
+
+  virtual std::vector<patch::Outcome> refine_patches(const PatchBatch& batch, Monitor& monitor) = 0;
 };
 
 }  // namespace surefoot

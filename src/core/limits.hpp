@@ -20,6 +20,14 @@ inline constexpr std::size_t cloud_file_bytes = std::size_t{16} << 30;
 /// A point's values in a PCD file; the largest feature descriptors have about two thousand.
 inline constexpr std::size_t values_per_point = 1 << 20;
 
+/// A padded pyramid's offsets stay inside an int, and a float holds a hundredth of a pixel.
+constexpr bool fits_image(std::size_t width, std::size_t height) {
+  return width <= 1 << 15 && height <= 1 << 15 && width * height <= 1 << 28;
+}
+inline constexpr const char* image_limits = "the limits are 32,768 along a side and 268 million in all";
+inline constexpr std::size_t json_file_bytes = std::size_t{64} << 20;
+inline constexpr std::size_t image_file_bytes = std::size_t{2} << 30;
+
 /// Squares and products of numbers below this stay far from overflow.
 inline constexpr double magnitude = 1e30;
 

@@ -45,6 +45,14 @@ inline Mat3 skew(const Vec3& a) {
   return matrix;
 }
 
+/// For the same standard deviation along every axis, and another about every axis.
+inline Mat6 isotropic_covariance(double translation, double rotation) {
+  return (Vec6() << Vec3::Constant(translation), Vec3::Constant(rotation))
+      .finished()
+      .cwiseAbs2()
+      .asDiagonal();
+}
+
 Mat3 exp_so3(const Vec3& turn);
 Vec3 log_so3(const Mat3& rotation);
 Rigid exp_se3(const Vec6& twist);

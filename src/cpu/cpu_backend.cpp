@@ -3,6 +3,7 @@
 #include "core/parallel.hpp"
 #include "cpu/gnc.hpp"
 #include "cpu/icp.hpp"
+#include "cpu/patches.hpp"
 
 namespace surefoot {
 namespace {
@@ -18,8 +19,13 @@ class CpuBackend final : public HotPaths {
 
   IcpPath& icp() override { return *icp_; }
 
+  std::vector<patch::Outcome> refine_patches(const PatchBatch& batch, Monitor& monitor) override {
+    return patches_.refine(batch, monitor);
+  }
+
  private:
   std::unique_ptr<IcpPath> icp_ = cpu::make_icp_path();
+  cpu::PatchRefiner patches_;
 };
 
 }  // namespace

@@ -89,31 +89,29 @@ HWY_INLINE void add_outer(Lanes weight, const Lanes (&vector)[Size], Lanes* sums
 struct MatchedPacket {
   Lanes3 offset;  ///< From the target point to the placed source point.
   Lanes3 target_normal;
-  Lanes3 source_normal;  ///< Not yet turned.
+  Lanes3 source_normal;  ///< Turned.
   Lanes tilt;
 };
 
-HWY_INLINE MatchedPacket gather(const PointTree& target, const icp::Surface* own,
-                                const NearestSearch& search) {
+template <class Search>
+HWY_INLINE MatchedPacket gather(const PointTree& target, const Search& search, Lanes own_tilt) {
   std::int32_t points[packet_lanes];
   hn::StoreU(search.point, IntTag(), points);
-  float values[10][packet_lanes];
+  float values[7][packet_lanes];
   for (int lane = 0; lane < packet_lanes; ++lane) {
     const int point = points[lane];
     const icp::Surface& n = target.surfaces[point];
-    const icp::Surface& m = own[lane];
     const float row[] = {
-        target.at[0][point], target.at[1][point], target.at[2][point], n.x, n.y, n.z, m.x, m.y, m.z,
-        n.tilt + m.tilt};
-    for (int k = 0; k < 10; ++k) values[k][lane] = row[k];
+        target.at[0][point], target.at[1][point], target.at[2][point], n.x, n.y, n.z, n.tilt};
+    for (int k = 0; k < 7; ++k) values[k][lane] = row[k];
   }
-  Lanes v[10];
-  for (int k = 0; k < 10; ++k) v[k] = hn::LoadU(FloatTag(), values[k]);
+  Lanes v[7];
+  for (int k = 0; k < 7; ++k) v[k] = load(values[k]);
   const Lanes3& q = search.from;
   return {{hn::Sub(q.x, v[0]), hn::Sub(q.y, v[1]), hn::Sub(q.z, v[2])},
           {v[3], v[4], v[5]},
-          {v[6], v[7], v[8]},
-          v[9]};
+          search.normal,
+          hn::Add(v[6], own_tilt)};
 }
 
 /// `matched` is 1 or 0 in each lane.
@@ -126,7 +124,7 @@ HWY_INLINE void add_terms(const icp::Placement<float>& placement, const Lanes3& 
       hn::Div(matched, hn::MulAdd(match.tilt, splat(1 / icp::half_weight_tilt), splat(1)));
   const Lanes relative = hn::Mul(r, splat(1 / placement.kernel));
   const Lanes excess = hn::MulAdd(relative, relative, splat(1));
-  const Lanes w = hn::Div(planarity, hn::Mul(excess, excess));
+  const Lanes w = hn::Div(planarity, placement.student ? excess : hn::Mul(excess, excess));
   const Jacobian j(p, n);
   add_outer(w, j.rows, sums + sum::hessian);
   add_outer(planarity, j.rows, sums + sum::plain_hessian);
@@ -134,7 +132,7 @@ HWY_INLINE void add_terms(const icp::Placement<float>& placement, const Lanes3& 
   for (int k = 0; k < 6; ++k) sums[sum::gradient + k] = hn::MulAdd(pull, j.rows[k], sums[sum::gradient + k]);
 
   // The visible part is (J + K)(J + K)' / 4 - 3 (J - K)(J - K)' / 4.
-  const Lanes3 turned = rotated(placement.rotation, match.source_normal);
+  const Lanes3& turned = match.source_normal;
   const Lanes3 m = scaled(hn::CopySign(splat(1), dot(n, turned)), turned);
   add_outer(hn::Mul(w, splat(0.25F)),
             Jacobian(p, {hn::Add(n.x, m.x), hn::Add(n.y, m.y), hn::Add(n.z, m.z)}).rows, sums + sum::visible);
@@ -152,8 +150,9 @@ HWY_INLINE void add_terms(const icp::Placement<float>& placement, const Lanes3& 
   sums[sum::overlapping] = hn::Add(sums[sum::overlapping], hn::IfThenElseZero(near, matched));
 }
 
-PairSums sum_range(const PointTree& target, const PointTree& source, const icp::Placement<float>& placement,
-                   int begin, int end) {
+template <bool ByNormal>
+PairSums sum_packets(const PointTree& target, const PointTree& source, const icp::Placement<float>& placement,
+                     int begin, int end) {
   const FloatTag d;
   const Lanes gate = splat(placement.gate * placement.gate);
   const float* t = placement.translation;
@@ -161,19 +160,30 @@ PairSums sum_range(const PointTree& target, const PointTree& source, const icp::
   for (Lanes& sum : sums) sum = splat(0);
   for (int first = begin; first < end; first += packet_lanes) {
     const Lanes3 p = scaled(splat(placement.scale), rotated(placement.rotation, load_packet(source, first)));
-    NearestSearch search{{hn::Add(p.x, splat(t[0])), hn::Add(p.y, splat(t[1])), hn::Add(p.z, splat(t[2]))},
-                         gate,
-                         hn::Zero(IntTag())};
+    Lanes3 normal;
+    Lanes tilt;
+    hn::LoadInterleaved4(d, &source.surfaces[first].x, normal.x, normal.y, normal.z, tilt);
+    NearestSearch<ByNormal> search{
+        {hn::Add(p.x, splat(t[0])), hn::Add(p.y, splat(t[1])), hn::Add(p.z, splat(t[2]))},
+        gate,
+        hn::Zero(IntTag()),
+        rotated(placement.rotation, normal),
+        splat(placement.normal_weight)};
     walk(target, &target.root, search);
     const auto matched =
         hn::And(hn::Lt(search.squared_distance, gate), hn::FirstN(d, std::min(end - first, packet_lanes)));
     if (hn::AllFalse(d, matched)) continue;
-    add_terms(placement, p, gather(target, &source.surfaces[first], search),
-              hn::IfThenElseZero(matched, splat(1)), sums);
+    add_terms(placement, p, gather(target, search, tilt), hn::IfThenElseZero(matched, splat(1)), sums);
   }
   PairSums totals;
   for (int k = 0; k < icp::sum::count; ++k) totals[k] = hn::GetLane(hn::SumOfLanes(d, sums[k]));
   return totals;
+}
+
+PairSums sum_range(const PointTree& target, const PointTree& source, const icp::Placement<float>& placement,
+                   int begin, int end) {
+  return placement.normal_weight > 0 ? sum_packets<true>(target, source, placement, begin, end)
+                                     : sum_packets<false>(target, source, placement, begin, end);
 }
 
 }  // namespace surefoot::cpu::HWY_NAMESPACE

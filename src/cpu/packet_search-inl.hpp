@@ -13,19 +13,13 @@
 #include <algorithm>
 #include <limits>
 
+#include "cpu/lanes-inl.hpp"
 #include "cpu/point_tree.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace surefoot::cpu::HWY_NAMESPACE {
 
-namespace hn = hwy::HWY_NAMESPACE;
-using FloatTag = hn::CappedTag<float, PointTree::max_lanes>;
-using IntTag = hn::RebindToSigned<FloatTag>;
-using Lanes = hn::Vec<FloatTag>;
-using IntLanes = hn::Vec<IntTag>;
-constexpr int packet_lanes = static_cast<int>(hn::MaxLanes(FloatTag()));
-
-HWY_INLINE Lanes splat(float value) { return hn::Set(FloatTag(), value); }
+static_assert(packet_lanes <= PointTree::max_lanes);
 
 struct Lanes3 {
   Lanes x, y, z;
@@ -88,6 +82,8 @@ void walk(const PointTree& tree, const PointTree::Branch* branch, Search& search
   search.scan(tree, branch->first, branch->first + branch->count);
 }
 
+/// With `ByNormal`, a distance includes the cost of the angle between the two normals.
+template <bool ByNormal>
 struct NearestSearch {
   [[nodiscard]] HWY_INLINE Lanes bound() const { return squared_distance; }
 
@@ -96,7 +92,12 @@ struct NearestSearch {
     Lanes least = squared_distance;
     IntLanes found = point;
     for (int candidate = begin; candidate < end; ++candidate) {
-      const Lanes distance = squared_distance_to(tree, candidate, packet);
+      Lanes distance = squared_distance_to(tree, candidate, packet);
+      if constexpr (ByNormal) {
+        const icp::Surface& n = tree.surfaces[candidate];
+        const Lanes cosine = dot({splat(n.x), splat(n.y), splat(n.z)}, normal);
+        distance = hn::MulAdd(hn::NegMulAdd(cosine, cosine, splat(1)), normal_weight, distance);
+      }
       found = hn::IfThenElse(hn::RebindMask(IntTag(), hn::Lt(distance, least)), hn::Set(IntTag(), candidate),
                              found);
       least = hn::Min(least, distance);
@@ -108,6 +109,8 @@ struct NearestSearch {
   Lanes3 from;
   Lanes squared_distance;  ///< Starts at the gate.
   IntLanes point;
+  Lanes3 normal;
+  Lanes normal_weight;
 };
 
 /// The least squared distances that each lane has been offered, ascending. Distances order as their bits do.

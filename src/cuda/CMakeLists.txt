@@ -10,6 +10,7 @@ add_library(surefoot_cuda MODULE
   icp.cpp
   icp_prepare.cpp
   module.cpp
+  patches.cpp
   sparse_solver.cpp
   thrust_steps.cu
   ${PROJECT_SOURCE_DIR}/kernels/gnc_block.cu
@@ -17,6 +18,8 @@ add_library(surefoot_cuda MODULE
   ${PROJECT_SOURCE_DIR}/kernels/icp_filter.cu
   ${PROJECT_SOURCE_DIR}/kernels/icp_matches.cu
   ${PROJECT_SOURCE_DIR}/kernels/icp_normals.cu
+  ${PROJECT_SOURCE_DIR}/kernels/patch_align.cu
+  ${PROJECT_SOURCE_DIR}/kernels/patch_search.cu
   # The library hides these, so the module has its own copies.
   ../backend/contracted_gnc.cpp
   ../backend/gnc_tethers.cpp

@@ -4,6 +4,7 @@
 #include "cuda/gnc.hpp"
 #include "cuda/gpu.hpp"
 #include "cuda/icp.hpp"
+#include "cuda/patches.hpp"
 
 namespace surefoot::cuda {
 namespace {
@@ -35,6 +36,11 @@ class CudaBackend final : public HotPaths {
   }
 
   IcpPath& icp() override { return *icp_; }
+
+  std::vector<patch::Outcome> refine_patches(const PatchBatch& batch, Monitor& monitor) override {
+    const DeviceScope scope(device_);
+    return cuda::refine_patches(*gpu_, batch, monitor);
+  }
 
  private:
   int device_;

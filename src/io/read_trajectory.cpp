@@ -1,6 +1,7 @@
 #include "core/se3.hpp"
 #include "core/text.hpp"
 #include "io/spatial_records.hpp"
+#include "io/timed_poses.hpp"
 
 namespace surefoot {
 namespace {
@@ -22,10 +23,8 @@ void check_tum_header(const TextFile& file) {
   }
 }
 
-}  // namespace
-
-std::vector<Pose3d> read_trajectory(const std::filesystem::path& path) {
-  TextFile file(path);
+/// With `times`, the file must be TUM's.
+std::vector<Pose3d> read_poses(TextFile file, std::vector<double>* times) {
   std::vector<Pose3d> poses;
   std::size_t columns = 0;
   while (file.next_line()) {
@@ -38,10 +37,29 @@ std::vector<Pose3d> read_trajectory(const std::filesystem::path& path) {
       file.fail("the line has {}, but every line needs 12 (KITTI), 16, or 8 (TUM: time x y z qx qy qz qw)",
                 counted(file.field_count(), "number"));
     }
+    if (times != nullptr) {
+      if (columns != 8) file.fail("the poses need time stamps: time x y z qx qy qz qw");
+      if (!times->empty() && file.number(0) < times->back())
+        file.fail("the time stamp is earlier than the one before");
+      if (!times->empty() && file.number(0) == times->back()) continue;
+      times->push_back(file.number(0));
+    }
     poses.push_back(columns == 8 ? quaternion_pose_at(file, 1) : matrix_pose_at(file));
   }
   if (poses.empty()) file.fail_at(0, "the file holds no poses");
   return poses;
+}
+
+}  // namespace
+
+std::vector<Pose3d> read_trajectory(const std::filesystem::path& path) {
+  return read_poses(TextFile(path), nullptr);
+}
+
+Trajectory read_timed_trajectory(const std::filesystem::path& path) {
+  std::vector<double> times;
+  std::vector<Pose3d> poses = read_poses(TextFile(path), &times);
+  return {std::move(times), std::move(poses)};
 }
 
 }  // namespace surefoot

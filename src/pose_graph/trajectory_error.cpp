@@ -4,14 +4,14 @@
 #include <complex>
 
 #include "core/fail.hpp"
-#include "pose_graph/spatial/chordal_start.hpp"
+#include "core/rigid_fit.hpp"
 
 namespace surefoot {
 namespace {
 
 struct MatchedPoses {
-  Rigids estimate;
-  Rigids truth;
+  std::vector<Rigid> estimate;
+  std::vector<Rigid> truth;
 };
 
 Rigid in_space(const Pose2d& pose) { return {exp_so3({0, 0, pose.theta}), {pose.x, pose.y, 0}}; }
@@ -44,7 +44,7 @@ TrajectoryError root_mean_square(const MatchedPoses& matches) {
 }
 
 /// Moves the poses so that their mean position is zero, and returns the positions.
-std::vector<Vec3> centre_positions(Rigids& poses) {
+std::vector<Vec3> centre_positions(std::vector<Rigid>& poses) {
   Vec3 mean = Vec3::Zero();
   for (const Rigid& pose : poses) mean += pose.translation / static_cast<double>(poses.size());
   std::vector<Vec3> positions;

@@ -136,6 +136,26 @@ void add_upper(const Matrix& matrix, double* packed) {
   }
 }
 
+/// -1 if there is none within the gate. The angle only adds to a distance, so a point that is further away
+/// than the best so far cannot win.
+Eigen::Index nearest_surfel(const Level& target, const Vector3d& point, const Vector3d& normal,
+                            const icp::Placement<double>& placement) {
+  Eigen::Index found = -1;
+  double least = placement.gate * placement.gate;
+  for (int count = 1;; count *= 4) {
+    double furthest = 0;
+    for (const Eigen::Index candidate : target.nearest(point, count)) {
+      furthest = (point - target.point(candidate)).squaredNorm();
+      const double cost =
+          furthest + placement.normal_weight * (1 - std::pow(normal.dot(target.plane(candidate).normal), 2));
+      if (cost >= least) continue;
+      least = cost;
+      found = candidate;
+    }
+    if (furthest >= least || count >= target.size()) return found;
+  }
+}
+
 PairSums plain_sums(const PairQuery& query) {
   namespace sum = icp::sum;
   const Level& target = level_of(query.target, query.level);
@@ -146,17 +166,17 @@ PairSums plain_sums(const PairQuery& query) {
   for (int index = 0; index < source.size(); ++index) {
     const Vector3d p = placement.scale * rotation * source.point(index);
     const Vector3d q = p + Vector3d(placement.translation);
-    const Eigen::Index nearest = target.nearest(q, 1).front();
-    const Vector3d offset = q - target.point(nearest);
-    if (offset.norm() >= placement.gate) continue;
-    const Vector3d n = target.plane(nearest).normal;
     Vector3d m = rotation * source.plane(index).normal;
+    const Eigen::Index nearest = nearest_surfel(target, q, m, placement);
+    if (nearest < 0) continue;
+    const Vector3d offset = q - target.point(nearest);
+    const Vector3d n = target.plane(nearest).normal;
     if (n.dot(m) < 0) m = -m;
 
     const double r = n.dot(offset);
     const double planarity =
         1 / (1 + (target.plane(nearest).tilt + source.plane(index).tilt) / icp::half_weight_tilt);
-    const double w = planarity / std::pow(1 + std::pow(r / placement.kernel, 2), 2);
+    const double w = planarity / std::pow(1 + std::pow(r / placement.kernel, 2), placement.student ? 1 : 2);
     const Row6 j = (Row6() << n, p.cross(n)).finished();
     const Row6 k = (Row6() << m, p.cross(m)).finished();
     add_upper<Square6>(w * j * j.transpose(), &sums[sum::hessian]);

@@ -2,6 +2,7 @@
 
 #include "cpu/reference/gnc.hpp"
 #include "cpu/reference/icp.hpp"
+#include "cpu/reference/patches.hpp"
 
 namespace surefoot {
 namespace {
@@ -16,6 +17,10 @@ class ReferenceBackend final : public HotPaths {
   }
 
   IcpPath& icp() override { return *icp_; }
+
+  std::vector<patch::Outcome> refine_patches(const PatchBatch& batch, Monitor& monitor) override {
+    return reference::refine_patches(batch, monitor);
+  }
 
  private:
   std::unique_ptr<IcpPath> icp_ = reference::make_icp_path();

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cuda_runtime_api.h>
+
+#include <cstdint>
+
+#include "kernels/patch_math.hpp"
+
+namespace surefoot::cuda {
+
+/// One level of one image, without gaps between its rows.
+struct ImageLevel {
+  std::uint8_t* pixels;
+  patch::Extent size;
+};
+
+struct PatchArrays {
+  const ImageLevel* levels;  ///< plan.levels for each image.
+  const patch::Task* tasks;
+  patch::Outcome* outcomes;
+  int count;
+  patch::Plan plan;
+};
+
+/// Makes level `level` of each image from the one before. The largest has `most_pixels`.
+cudaError_t launch_patch_halve(const ImageLevel* levels, int levels_each, int images, int level,
+                               int most_pixels, cudaStream_t stream);
+
+/// Leaves the place that the plan's search finds in each outcome.
+cudaError_t launch_patch_search(const PatchArrays& arrays, cudaStream_t stream);
+
+cudaError_t launch_patch_align(const PatchArrays& arrays, cudaStream_t stream);
+
+}  // namespace surefoot::cuda

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "backend/patches.hpp"
+
+// Vectorised steps around the hot paths. They run on the host with every backend.
+
+namespace surefoot::cpu {
+
+/// Shi and Tomasi's measure over windows of 8 x 8 pixels, one every 4.
+struct CornerMap {
+  static constexpr int step = 4;
+  /// A pixel next to the middle of window `index`.
+  static float place(int index) { return static_cast<float>(step * index + step); }
+
+  int columns = 0;
+  int rows = 0;
+  std::vector<float> strengths;
+};
+
+CornerMap corner_map(const GreyView& image);
+
+struct TwoNearest {
+  int index = -1;
+  float nearest = 0;  ///< Squared distances, or numbers of bits.
+  float second = 0;
+};
+
+/// For each of the `queries`, among the `candidates`. Both are rows of `size` floats.
+std::vector<TwoNearest> nearest_vectors(std::span<const float> queries, std::span<const float> candidates,
+                                        int size);
+
+using Bits256 = std::array<std::uint64_t, 4>;
+
+std::vector<TwoNearest> nearest_bits(std::span<const Bits256> queries, std::span<const Bits256> candidates);
+
+}  // namespace surefoot::cpu

@@ -1,0 +1,190 @@
+// The coarse searches of patch refinement. Highway includes this once for each target, hence the guard.
+#if defined(SUREFOOT_PATCH_SEARCH_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef SUREFOOT_PATCH_SEARCH_INL
+#undef SUREFOOT_PATCH_SEARCH_INL
+#else
+#define SUREFOOT_PATCH_SEARCH_INL
+#endif
+
+#include <algorithm>
+#include <numbers>
+
+#include "cpu/patch_window-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace surefoot::cpu::HWY_NAMESPACE {
+
+struct Peak {
+  float score = -HUGE_VALF;
+  int x = 0;
+  int y = 0;
+};
+
+/// Tries every whole pixel of a rectangle, a candidate in each lane.
+class Correlator {
+ public:
+  explicit Correlator(const patch::Plan& plan)
+      : pitch_(padded(2 * plan.radius_x + 1) + padded(patch::side)),
+        region_((2 * plan.radius_y + patch::side + block) * pitch_),
+        sums_(pitch_),
+        squares_(pitch_) {}
+
+  Peak search(const Window& window, float mean, const GreyView& image, const patch::Span& xs,
+              const patch::Span& ys) {
+    // Rows of zeros above and below let a block of candidate rows share each row of the region.
+    for (int row = 0; row < patch::side; ++row) {
+      for (int column = 0; column < patch::side; ++column)
+        weights_[row + block - 1][column] = window.value(row, column) - mean;
+    }
+    copy_region(image, xs, ys);
+    Peak peak;
+    for (int y = 0; y < ys.count;) {
+      if (ys.count - y >= block - 1) {
+        search_rows<block>(y, xs.count, ys.count, peak);
+        y += block;
+      } else {
+        search_rows<1>(y++, xs.count, ys.count, peak);
+      }
+    }
+    return {peak.score, xs.first + peak.x, ys.first + peak.y};
+  }
+
+ private:
+  static constexpr int block = 3;
+  /// Independent sums for each row of a block, which hide the latency of a multiply-add.
+  static constexpr int chains = 3;
+  static_assert(patch::side % chains == 0);
+
+  /// Less 128, so that sums of squares are whole numbers that a float holds exactly.
+  void copy_region(const GreyView& image, const patch::Span& xs, const patch::Span& ys) {
+    for (int row = 0; row < ys.count + patch::side - 1; ++row) {
+      const std::uint8_t* from = image.row(ys.first - patch::half + row) + xs.first - patch::half;
+      for (int x = 0; x < xs.count + patch::side - 1; x += packet_lanes)
+        store(hn::Sub(load_pixels(from + x), splat(128)), &region_[row * pitch_ + x]);
+    }
+  }
+
+  /// Brings the sums down each column of a window to the candidates of row y, from those of the row before.
+  void slide_columns(int y, int columns) {
+    for (int x = 0; x < columns + patch::side - 1; x += packet_lanes) {
+      const float* top = &region_[y * pitch_ + x];
+      const Lanes leaving = y == 0 ? splat(0) : load(top - pitch_);
+      Lanes sum = y == 0 ? splat(0) : hn::Sub(load(&sums_[x]), leaving);
+      Lanes square = y == 0 ? splat(0) : hn::NegMulAdd(leaving, leaving, load(&squares_[x]));
+      for (int row = y == 0 ? 0 : patch::side - 1; row < patch::side; ++row) {
+        const Lanes entering = load(top + row * pitch_);
+        sum = hn::Add(sum, entering);
+        square = hn::MulAdd(entering, entering, square);
+      }
+      store(sum, &sums_[x]);
+      store(square, &squares_[x]);
+    }
+  }
+
+  template <int Rows>
+  HWY_INLINE void correlate(const float* corner, float (&products)[Rows][patch::max_radius * 2 + 16],
+                            int x) const {
+    Lanes sums[Rows][chains];
+    for (auto& row : sums) std::fill_n(row, chains, splat(0));
+    for (int row = 0; row < patch::side + Rows - 1; ++row, corner += pitch_) {
+      SUREFOOT_UNROLL
+      for (int column = 0; column < patch::side; ++column) {
+        const Lanes pixels = load(corner + column);
+        SUREFOOT_UNROLL
+        for (int k = 0; k < Rows; ++k) {
+          Lanes& sum = sums[k][column % chains];
+          sum = hn::MulAdd(splat(weights_[row + block - 1 - k][column]), pixels, sum);
+        }
+      }
+    }
+    for (int k = 0; k < Rows; ++k)
+      store(hn::Add(hn::Add(sums[k][0], sums[k][1]), sums[k][2]), &products[k][x]);
+  }
+
+  template <int Rows>
+  void search_rows(int first, int columns, int rows, Peak& peak) {
+    float products[Rows][patch::max_radius * 2 + 16];
+    for (int x = 0; x < columns; x += packet_lanes)
+      correlate<Rows>(&region_[first * pitch_ + x], products, x);
+    for (int y = first; y < std::min(first + Rows, rows); ++y) {
+      slide_columns(y, columns);
+      for (int x = 0; x < columns; x += packet_lanes) {
+        Lanes sum = splat(0), square = sum;
+        for (int column = 0; column < patch::side; ++column) {
+          sum = hn::Add(sum, load(&sums_[x + column]));
+          square = hn::Add(square, load(&squares_[x + column]));
+        }
+        const Lanes energy =
+            hn::Max(hn::NegMulAdd(hn::Mul(sum, splat(1.0F / patch::pixels)), sum, square), splat(0));
+        const Lanes score =
+            hn::Div(load(&products[y - first][x]), hn::Sqrt(hn::Add(energy, splat(patch::blank_energy))));
+        if (hn::AllFalse(FloatTag(), hn::Gt(score, splat(peak.score)))) continue;
+        float scores[packet_lanes];
+        store(score, scores);
+        for (int lane = 0; lane < std::min(packet_lanes, columns - x); ++lane) {
+          if (scores[lane] > peak.score) peak = {scores[lane], x + lane, y};
+        }
+      }
+    }
+  }
+
+  int pitch_;
+  std::vector<float> region_;
+  std::vector<float> sums_;
+  std::vector<float> squares_;
+  float weights_[patch::side + 2 * (block - 1)][patch::side] = {};
+};
+
+class PhaseCorrelator {
+ public:
+  explicit PhaseCorrelator(const patch::Plan& /*plan*/) {
+    for (int k = 0; k < patch::side; ++k) {
+      const double angle = -2 * std::numbers::pi * k / patch::side;
+      roots_[k] = {static_cast<float>(std::cos(angle)), static_cast<float>(std::sin(angle))};
+    }
+  }
+
+  Peak search(const Window& window, float mean, const GreyView& image, const patch::Span& xs,
+              const patch::Span& ys) const {
+    const auto pixel = [&](int k) -> float {
+      return image.row(ys.centre + k / patch::side - patch::half)[xs.centre + k % patch::side - patch::half];
+    };
+    float source_sum = 0;
+    for (int k = 0; k < patch::pixels; ++k) source_sum += pixel(k);
+    Spectrum t;
+    Spectrum s;
+    for (int k = 0; k < patch::pixels; ++k) {
+      const float taper = patch::taper(roots_, k);
+      t[k] = {taper * (window.value(k / patch::side, k % patch::side) - mean), 0};
+      s[k] = {taper * (pixel(k) - source_sum / patch::pixels), 0};
+    }
+    transform(t);
+    transform(s);
+    for (int k = 0; k < patch::pixels; ++k) t[k] = patch::whitened(t[k], s[k]);
+    transform(t);
+    Peak peak;
+    for (int y = ys.first; y < ys.first + ys.count; ++y) {
+      for (int x = xs.first; x < xs.first + xs.count; ++x) {
+        const float score = t[patch::shift_index(x - xs.centre, y - ys.centre)].re;
+        if (score > peak.score) peak = {score, x, y};
+      }
+    }
+    return peak;
+  }
+
+ private:
+  using Spectrum = std::array<patch::Complex, patch::pixels>;
+
+  void transform(Spectrum& values) const {
+    Spectrum rows;
+    for (int k = 0; k < patch::pixels; ++k) rows[k] = patch::transform_rows(values.data(), roots_, k);
+    for (int k = 0; k < patch::pixels; ++k) values[k] = patch::transform_rows(rows.data(), roots_, k);
+  }
+
+  patch::Complex roots_[patch::side] = {};
+};
+
+}  // namespace surefoot::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

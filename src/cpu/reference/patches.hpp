@@ -1,0 +1,9 @@
+#pragma once
+
+#include "backend/hot_paths.hpp"
+
+namespace surefoot::reference {
+
+std::vector<patch::Outcome> refine_patches(const PatchBatch& batch, Monitor& monitor);
+
+}  // namespace surefoot::reference
