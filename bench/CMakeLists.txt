@@ -7,7 +7,8 @@ add_executable(surefoot_bench
   patch_case.cpp
   place_case.cpp
   route_case.cpp
-  scene_trials.cpp)
+  scene_trials.cpp
+  stereo_case.cpp)
 target_include_directories(surefoot_bench PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(surefoot_bench PRIVATE surefoot::vision CLI11::CLI11 fmt::fmt)
 target_compile_options(surefoot_bench PRIVATE -O0)  # What it times is inside the library.

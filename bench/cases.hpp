@@ -11,6 +11,7 @@ void add_cloud_case(CLI::App& app);
 void add_patch_case(CLI::App& app);
 void add_place_cases(CLI::App& app);
 void add_route_case(CLI::App& app);
+void add_stereo_cases(CLI::App& app);
 void add_scene_trials(CLI::App& app);
 
 /// Of this process so far.

@@ -21,6 +21,7 @@ int main(int argc, char** argv) try {
   surefoot::bench::add_place_cases(app);
   surefoot::bench::add_route_case(app);
   surefoot::bench::add_scene_trials(app);
+  surefoot::bench::add_stereo_cases(app);
   CLI11_PARSE(app, argc, argv);
   return 0;
 } catch (const std::exception& error) {

@@ -38,8 +38,8 @@ void run_place_trials(SimulatePlacesOptions scene) {
   Context context({.backend = Backend::cpu, .threads = 1});
   for (const double unit : {1.0, std::numbers::pi / 180}) {
     for (const double level : {0.1, 1.0, 10.0}) {
-      scene.translation_drift = 5 * level;
-      scene.rotation_drift = unit * level;
+      scene.translation_offset = 5 * level;
+      scene.rotation_offset = unit * level;
       const SimulatedPlaces passes = simulate_places(scene);
       std::vector<std::pair<Keyframe, Keyframe>> keyframes;
       keyframes.reserve(passes.places.size());

@@ -19,7 +19,9 @@ def pairs(text: str) -> list[tuple[int, int]]:
 
 # From the folder's SOURCES.md. Frame -1 is the one frame of another drive.
 GOOD = {
-    "kitti": pairs("50/52 54/56 58/60 62/64 66/68 110/112 114/116 118/120 50/56 54/60 58/64 62/68 110/116 114/120"),
+    "kitti": pairs(
+        "50/52 54/56 58/60 62/64 66/68 110/112 114/116 118/120 50/56 54/60 58/64 62/68 110/116 114/120"
+    ),
     "kitchen": pairs(
         "270/480 280/500 300/520 240/540 240/560 200/580 200/600 180/620 170/640 170/660 170/700 "
         "310/900 310/920 290/940 280/960 290/980 20/240 0/300 320/840 460/860"
@@ -96,7 +98,9 @@ def kitti_pose(frame: int) -> Array:
     pose = rigid(np.zeros(3), np.array(position))
     for axis in (2, 1, 0):
         pose = pose @ rigid(angles[axis] * np.eye(3)[axis], np.zeros(3))
-    rows = dict(line.split(":", 1) for line in (drive.parent / "calib_imu_to_velo.txt").read_text().splitlines())
+    rows = dict(
+        line.split(":", 1) for line in (drive.parent / "calib_imu_to_velo.txt").read_text().splitlines()
+    )
     mounting = rigid(np.zeros(3), np.array(rows["T"].split(), float))
     mounting[:3, :3] = np.array(rows["R"].split(), float).reshape(3, 3)
     return np.asarray(pose @ np.linalg.inv(mounting))

@@ -11,9 +11,12 @@ from isolated import fastest
 from place_cases import frame_files
 
 
-def open3d_place(scene: str, pair: tuple[int, int], voxel: float, iterations: int, threads: int) -> tuple[float, Array]:
+def open3d_place(
+    scene: str, pair: tuple[int, int], voxel: float, iterations: int, threads: int
+) -> tuple[float, Array]:
     os.environ["OMP_NUM_THREADS"] = str(threads)
     o3d = importlib.import_module("open3d")
+    o3d.utility.set_verbosity_level(o3d.utility.VerbosityLevel.Error)
     steps = o3d.pipelines.registration
     near = o3d.geometry.KDTreeSearchParamHybrid
 
@@ -22,7 +25,9 @@ def open3d_place(scene: str, pair: tuple[int, int], voxel: float, iterations: in
             points = np.fromfile(files["cloud"], np.float32).reshape(-1, 4)[:, :3]
             return o3d.geometry.PointCloud(o3d.utility.Vector3dVector(points.astype(float)))
         camera = o3d.camera.PinholeCameraIntrinsic(640, 480, 585, 585, 320, 240)
-        return o3d.geometry.PointCloud.create_from_depth_image(o3d.io.read_image(files["depth"]), camera, depth_trunc=60)
+        return o3d.geometry.PointCloud.create_from_depth_image(
+            o3d.io.read_image(files["depth"]), camera, depth_trunc=60
+        )
 
     raw = [read(frame_files(scene, frame)) for frame in pair]
 
@@ -41,10 +46,15 @@ def open3d_place(scene: str, pair: tuple[int, int], voxel: float, iterations: in
             1.5 * voxel,
             steps.TransformationEstimationPointToPoint(False),
             3,
-            [steps.CorrespondenceCheckerBasedOnEdgeLength(0.9), steps.CorrespondenceCheckerBasedOnDistance(1.5 * voxel)],
+            [
+                steps.CorrespondenceCheckerBasedOnEdgeLength(0.9),
+                steps.CorrespondenceCheckerBasedOnDistance(1.5 * voxel),
+            ],
             steps.RANSACConvergenceCriteria(iterations, 0.999),
         )
-        return steps.registration_icp(source, target, voxel, rough.transformation, steps.TransformationEstimationPointToPlane())
+        return steps.registration_icp(
+            source, target, voxel, rough.transformation, steps.TransformationEstimationPointToPlane()
+        )
 
     seconds, result = fastest(lambda: solve, 2)
     return seconds, np.array(result.transformation)

@@ -8,10 +8,11 @@ import loop_closure
 import pose_graphs
 import registration
 import spatial
+import stereo
 
 PARTS = {
     part.__name__.replace("_", "-"): part
-    for part in (*pose_graphs.PARTS, *registration.PARTS, *spatial.PARTS, *loop_closure.PARTS)
+    for part in (*pose_graphs.PARTS, *registration.PARTS, *spatial.PARTS, *loop_closure.PARTS, *stereo.PARTS)
 }
 
 

@@ -10,6 +10,7 @@ add_executable(surefoot_cli
   localize_command.cpp
   main.cpp
   map_command.cpp
+  odometry_command.cpp
   optimize_command.cpp
   register_command.cpp
   revisits_command.cpp

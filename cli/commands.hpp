@@ -29,6 +29,7 @@ Runner register_command(CLI::App& command);
 Runner map_command(CLI::App& command);
 Runner localize_command(CLI::App& command);
 Runner revisits_command(CLI::App& command);
+Runner odometry_command(CLI::App& command);
 Runner info_command(CLI::App& command);
 Runner demo_command(CLI::App& command);
 Runner check_command(CLI::App& command);

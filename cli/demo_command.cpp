@@ -20,7 +20,8 @@ struct Demo {
   int (*run)(const DemoRun&);
 };
 constexpr std::array demos{Demo{"pose-graph", demo_pose_graph}, Demo{"corridor", demo_corridor},
-                           Demo{"pilings", demo_pilings}, Demo{"loop-closure", demo_loop_closure}};
+                           Demo{"pilings", demo_pilings}, Demo{"loop-closure", demo_loop_closure},
+                           Demo{"stereo", demo_stereo}};
 
 std::vector<std::string> demo_names() {
   std::vector<std::string> names;

@@ -8,9 +8,11 @@
 #include "surefoot/point_cloud_io.hpp"
 #include "surefoot/pose_graph_io.hpp"
 #include "surefoot/simulate_graph.hpp"
+#include "surefoot/simulate_matches.hpp"
 #include "surefoot/simulate_places.hpp"
 #include "surefoot/simulate_route.hpp"
 #include "surefoot/simulate_scans.hpp"
+#include "surefoot/stereo_odometry.hpp"
 #include "surefoot/trajectory_error.hpp"
 
 namespace surefoot::cli {
@@ -119,6 +121,46 @@ int demo_loop_closure(const DemoRun& run) {
                   "after\n  wrote {}",
                   time_and_backend(result), result.message, to_string(result.places[1].verdict), before,
                   error(result.T_reference_source), run.plot.string()));
+}
+
+int demo_stereo(const DemoRun& run) {
+  constexpr int count = 30;
+  StereoRig rig;
+  std::vector<StereoMatches> frames(count);
+  std::vector<Pose3d> truth(count + 1, Pose3d::Identity());
+  for (int k = 0; k < count; ++k) {
+    const SimulatedMatches scene = simulate_matches({.matches = 1000,
+                                                     .model = static_cast<WrongMatch>(k % 3),
+                                                     .rate = 0.5,
+                                                     .seed = run.seed * count + k});
+    rig = scene.rig;
+    frames[k] = scene.frame;
+    truth[k + 1] = truth[k] * scene.T_previous_current;
+  }
+  const std::vector<MotionResult> motions = estimate_motion(run.context, rig, frames);
+  std::vector<OdometryResult> steps(count + 1);
+  steps[0].status = Status::ok;
+  std::vector<Pose3d> poses(count + 1, Pose3d::Identity());
+  for (int k = 0; k < count; ++k) {
+    poses[k + 1] = poses[k] * motions[k].T_previous_current;
+    steps[k + 1] = {motions[k], poses[k + 1], {}};
+  }
+  write_plot(run.plot, steps, truth);
+
+  const OdometryError error = odometry_error(poses, truth);
+  const auto failed = count - std::ranges::count_if(motions, &Report::usable);
+  Report report = static_cast<const Report&>(motions.front());
+  report.status = failed == 0 ? Status::ok : Status::failed;
+  report.message = fmt::format("Found {} of {} motions.", count - failed, count);
+  const Json details = {{"demo", "stereo"},        {"plot", run.plot.string()},    {"frames", count + 1},
+                        {"failed_frames", failed}, {"motion_error", error.motion}, {"drift", error.drift}};
+  return print_outcome(
+      run.common, report, details,
+      fmt::format(
+          "stereo: a simulated drive with half of the matches wrong or on a moving lorry, in {}\n  {}\n"
+          "  mean motion error {:.2f}%, end-point drift {:.2f}%\n  wrote {}",
+          time_and_backend(report), report.message, 100 * error.motion, 100 * error.drift,
+          run.plot.string()));
 }
 
 }  // namespace surefoot::cli

@@ -17,5 +17,6 @@ int demo_pose_graph(const DemoRun& run);
 int demo_corridor(const DemoRun& run);
 int demo_pilings(const DemoRun& run);
 int demo_loop_closure(const DemoRun& run);
+int demo_stereo(const DemoRun& run);
 
 }  // namespace surefoot::cli

@@ -29,6 +29,8 @@ class Program {
                 "localize places.json --plot out.svg", localize_command);
     add_command("revisits", "Find and verify the loop closures of a whole sequence",
                 "revisits redkitchen/seq-01 --plot out.svg", revisits_command);
+    add_command("odometry", "Follow a stereo camera through a KITTI sequence",
+                "odometry sequences/06 -o poses.txt --plot out.svg", odometry_command);
     add_command("info", "Say what a graph or cloud file holds", "info intel.g2o", info_command);
     add_command("demo", "Run the solvers on simulated data and write plots", "demo pose-graph -o plots",
                 demo_command);

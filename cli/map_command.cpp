@@ -123,10 +123,7 @@ int run_map(const CommonArguments& common, const MapArguments& arguments) {
       fmt::format("{}: {}\n  {}", to_string(map.status), map.message, time_and_backend(map));
   if (map.usable()) {
     const Path folder = arguments.output;
-    std::vector<Vertex3d> trajectory;
-    trajectory.reserve(scans.size());
-    for (const Pose3d& pose : map.trajectory) trajectory.push_back({trajectory.size(), pose});
-    write_trajectory(folder / "trajectory.txt", trajectory, TrajectoryFormat::kitti);
+    write_trajectory(folder / "trajectory.txt", map.trajectory, TrajectoryFormat::kitti);
     write_pose_graph(folder / "graph.g2o", map.graph);
     write_point_cloud(folder / "map.ply", map.cloud);
     summary += fmt::format("\n  wrote trajectory.txt, graph.g2o and map.ply in {}", arguments.output);

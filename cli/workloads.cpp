@@ -4,6 +4,7 @@
 #include "surefoot/patches.hpp"
 #include "surefoot/registration.hpp"
 #include "surefoot/simulate_graph.hpp"
+#include "surefoot/simulate_matches.hpp"
 #include "surefoot/simulate_places.hpp"
 #include "surefoot/simulate_scans.hpp"
 
@@ -71,13 +72,34 @@ Workload patch_workload(int batch) {
           }};
 }
 
+template <bool Decompose>
+Workload stereo_workload(int batch) {
+  StereoRig rig;
+  std::vector<StereoMatches> frames(batch);
+  for (int k = 0; k < batch; ++k) {
+    SimulatedMatches scene = simulate_matches({.seed = k + 1U});
+    rig = scene.rig;
+    frames[k] = std::move(scene.frame);
+  }
+  const std::size_t size = batch * frames[0].matches.size();
+  return {size, [rig, frames = std::move(frames)](Context& context) {
+            if constexpr (Decompose) {
+              decompose(context, rig, frames);
+            } else {
+              estimate_motion(context, rig, frames);
+            }
+          }};
+}
+
 }  // namespace
 
 std::vector<HotPath> hot_paths() {
   return {
       {"gnc", "graphs of 2,000 poses with 30% outliers", gnc_workload},
       {"icp", "pairs of scans with 20,000 points, from raw points to the pose", icp_workload},
-      {"patches", "pairs of images with 589 patches, searched for over 16 pixels each way", patch_workload}};
+      {"patches", "pairs of images with 589 patches, searched for over 16 pixels each way", patch_workload},
+      {"rd-cr", "frames of 2,000 matches with 30% outliers, as published", stereo_workload<true>},
+      {"stereo", "the same frames, from matches to the motion", stereo_workload<false>}};
 }
 
 }  // namespace surefoot::cli

@@ -4,11 +4,13 @@ add_library(surefoot_objects OBJECT
   backend/check.cpp
   backend/check_icp.cpp
   backend/check_patches.cpp
+  backend/check_stereo.cpp
   backend/context.cpp
   backend/contracted_gnc.cpp
   backend/cuda_loader.cpp
   backend/gnc_tethers.cpp
   backend/runtime.cpp
+  backend/stereo.cpp
   core/monitor.cpp
   core/parallel.cpp
   core/report.cpp
@@ -28,8 +30,11 @@ add_library(surefoot_objects OBJECT
   cpu/reference/gnc.cpp
   cpu/reference/icp.cpp
   cpu/reference/patches.cpp
+  cpu/reference/rd_cr.cpp
   cpu/reference/reference_backend.cpp
+  cpu/reference/reweighting.cpp
   cpu/shape_kernels.cpp
+  cpu/stereo.cpp
   cpu/voxel_filter.cpp
   cpu/weighted_solver.cpp
   image/corners.cpp
@@ -50,6 +55,7 @@ add_library(surefoot_objects OBJECT
   io/datasets/json_file.cpp
   io/datasets/kitti_calibration.cpp
   io/datasets/kitti_raw.cpp
+  io/datasets/kitti_stereo.cpp
   io/datasets/places.cpp
   io/datasets/rgbd.cpp
   io/decode.cpp
@@ -60,6 +66,7 @@ add_library(surefoot_objects OBJECT
   io/plot_clouds.cpp
   io/plot_loop_closure.cpp
   io/plot_map.cpp
+  io/plot_odometry.cpp
   io/plot_pose_graph.cpp
   io/plot_registration.cpp
   io/read_file.cpp
@@ -162,6 +169,7 @@ add_library(surefoot_objects OBJECT
   sim/outliers.cpp
   sim/scenes.cpp
   sim/simulate_graph.cpp
+  sim/simulate_matches.cpp
   sim/simulate_places.cpp
   sim/simulate_route.cpp
   sim/simulate_scans.cpp
@@ -172,11 +180,22 @@ add_library(surefoot_objects OBJECT
   sparse/block_storage.cpp
   sparse/cholesky_pattern.cpp
   sparse/laplacian.cpp
-  sparse/ordering.cpp)
+  sparse/ordering.cpp
+  stereo/attempts.cpp
+  stereo/decompose.cpp
+  stereo/estimate_motion.cpp
+  stereo/match_table.cpp
+  stereo/matcher.cpp
+  stereo/noise.cpp
+  stereo/odometry.cpp
+  stereo/odometry_error.cpp
+  stereo/published.cpp
+  stereo/robust.cpp
+  stereo/verdict.cpp)
 
 # Highway includes these in themselves, once for each vector target.
 set_source_files_properties(cpu/icp_kernels.cpp cpu/image_kernels.cpp cpu/patch_kernels.cpp cpu/shape_kernels.cpp
-  sparse/block_kernels.cpp
+  cpu/stereo.cpp sparse/block_kernels.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # Lets the compiler vectorise loops whose lanes choose between values.
 set_source_files_properties(cpu/icp_kernels.cpp PROPERTIES COMPILE_OPTIONS -fno-trapping-math)
@@ -201,8 +220,12 @@ surefoot_warnings(surefoot_objects)
 function(surefoot_shared_library target)
   # Template instances stay local too: a caller's copies, built with other -march flags, must never replace ours.
   target_link_options(${target} PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
-  set_target_properties(${target} PROPERTIES
-    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+  set_target_properties(${target} PROPERTIES INSTALL_RPATH $ORIGIN)
+  # A wheel cannot hold the links.
+  if(NOT SKBUILD)
+    set_target_properties(${target} PROPERTIES
+      VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+  endif()
 endfunction()
 
 add_library(surefoot SHARED)

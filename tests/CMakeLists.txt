@@ -2,12 +2,14 @@ find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
 include(GoogleTest)
 
-add_executable(surefoot_tests
+add_library(test_objects OBJECT
   backend/context_test.cpp
+  backend/endurance_test.cpp
   backend/gnc_routes_test.cpp
   backend/gnc_test.cpp
   backend/icp_test.cpp
   backend/patches_test.cpp
+  backend/stereo_test.cpp
   cli/cli_test.cpp
   cli/loop_closure_test.cpp
   cli/register_test.cpp
@@ -18,6 +20,7 @@ add_executable(surefoot_tests
   cuda/traffic_test.cpp
   io/cloud_files_test.cpp
   io/datasets_test.cpp
+  io/fuzz_targets_test.cpp
   io/image_files_test.cpp
   io/pcd_ply_test.cpp
   io/point_table_test.cpp
@@ -49,23 +52,33 @@ add_executable(surefoot_tests
   sim/simulate_scans_test.cpp
   sim/surfaces_test.cpp
   sparse/cholesky_test.cpp
+  stereo/motion_test.cpp
+  stereo/odometry_test.cpp
   support/clouds.cpp
   support/files.cpp
+  support/fuzz_targets.cpp
   support/gnc_problems.cpp
   support/graphs.cpp
   support/images.cpp
   support/spatial_graphs.cpp)
-target_include_directories(surefoot_tests PRIVATE .)
-target_link_libraries(surefoot_tests PRIVATE
-  surefoot_objects surefoot_vision_objects GTest::gmock GTest::gtest_main rapidcheck)
-target_compile_definitions(surefoot_tests PRIVATE SUREFOOT_PROGRAM="$<TARGET_FILE:surefoot_cli>")
+target_include_directories(test_objects PRIVATE .)
+target_link_libraries(test_objects PRIVATE surefoot_objects GTest::gmock rapidcheck)
+target_compile_definitions(test_objects PRIVATE SUREFOOT_PROGRAM="$<TARGET_FILE:surefoot_cli>")
 # The tests' own code is not hot, and most of its build time is parsing GoogleTest and Eigen.
-target_compile_options(surefoot_tests PRIVATE -O0)
-surefoot_compile_by_folder(surefoot_tests)
+target_compile_options(test_objects PRIVATE -O0)
+target_precompile_headers(test_objects PRIVATE <Eigen/Geometry> <filesystem> <gmock/gmock.h> <random>)
+surefoot_compile_by_folder(test_objects)
+surefoot_warnings(test_objects)
+
+add_executable(surefoot_tests)
+target_link_libraries(surefoot_tests PRIVATE
+  test_objects surefoot_objects surefoot_vision_objects GTest::gmock GTest::gtest_main rapidcheck)
 add_dependencies(surefoot_tests surefoot_cli)
-surefoot_warnings(surefoot_tests)
 gtest_discover_tests(surefoot_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES TEST_FILTER "-Device*"
   PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
+
+add_subdirectory(parsers)
+add_subdirectory(packaging)
 
 if(SUREFOOT_WITH_CUDA)
   add_subdirectory(gpusim/test)

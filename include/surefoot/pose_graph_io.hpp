@@ -58,6 +58,9 @@ SUREFOOT_API void write_trajectory(const std::filesystem::path& path, const std:
                                    TrajectoryFormat format);
 SUREFOOT_API void write_trajectory(const std::filesystem::path& path, const std::vector<Vertex3d>& vertices,
                                    TrajectoryFormat format);
+/// The poses are numbered from 0.
+SUREFOOT_API void write_trajectory(const std::filesystem::path& path, const std::vector<Pose3d>& poses,
+                                   TrajectoryFormat format);
 
 /// Reads either format, or 16 numbers a line. Time stamps are dropped.
 SUREFOOT_API std::vector<Pose3d> read_trajectory(const std::filesystem::path& path);

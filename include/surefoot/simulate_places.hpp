@@ -18,8 +18,8 @@ struct SUREFOOT_API SimulatePlacesOptions {
   TexturedScene scene = TexturedScene::hall;
   int places = 3;  ///< From 1 to 8, a metre apart.
   /// The drift between the two passes: standard deviations of each component of the first place's error.
-  double translation_drift = 5;
-  double rotation_drift = 1;
+  double translation_offset = 5;
+  double rotation_offset = 1;
   std::uint64_t seed = 1;  ///< The drift does not change the scene or the route.
 
   /// Throws an Error that names the field that is wrong.

@@ -28,4 +28,15 @@ SUREFOOT_API TrajectoryError relative_pose_error(const std::vector<Vertex2d>& es
 SUREFOOT_API TrajectoryError relative_pose_error(const std::vector<Vertex3d>& estimate,
                                                  const std::vector<Vertex3d>& truth, int step = 1);
 
+struct OdometryError {
+  /// The mean over the steps of |log(error)| / |log(true step)|, without those that move by less than 0.01.
+  double motion = 0;
+  double rotation = 0;  ///< The median over the steps, in radians.
+  double drift = 0;     ///< The last position's error, over the length of the true path.
+};
+
+/// Neither trajectory is aligned or scaled. Throws Error unless they have the same size, of at least two.
+SUREFOOT_API OdometryError odometry_error(const std::vector<Pose3d>& estimate,
+                                          const std::vector<Pose3d>& truth);
+
 }  // namespace surefoot

@@ -28,6 +28,33 @@ std::vector<patch::Outcome> Call::refine_patches(const PatchBatch& batch) {
   return outcomes;
 }
 
+std::vector<Split> Call::split_matches(const SplitBatch& batch) {
+  if (batch.jobs.empty()) return {};
+  std::size_t matches = 0;
+  for (const SplitJob& job : batch.jobs) matches += job.count;
+  std::vector<Split> splits;
+  dispatch(matches, [&](HotPaths& backend) { splits = backend.split_matches(batch, monitor_); });
+  return splits;
+}
+
+std::vector<stereo::Fit> Call::fit_motions(std::span<const FitJob> jobs) {
+  if (jobs.empty()) return {};
+  std::size_t matches = 0;
+  for (const FitJob& job : jobs) matches += job.count;
+  std::vector<stereo::Fit> fits;
+  dispatch(matches, [&](HotPaths& backend) { fits = backend.fit_motions(jobs, monitor_); });
+  return fits;
+}
+
+bool Call::goes_to_device(std::size_t size) {
+  const ContextOptions& options = runtime_->options();
+  if (options.backend != Backend::automatic || size < options.gpu_threshold)
+    return options.backend == Backend::cuda;
+  dispatch(size, [](HotPaths& /*backend*/) {});
+  any_size_ = used_device_;
+  return any_size_;
+}
+
 void Call::dispatch(std::size_t size, const std::function<void(HotPaths&)>& work) {
   used_hot_path_ = true;
   const ContextOptions& options = runtime_->options();

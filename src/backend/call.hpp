@@ -21,6 +21,8 @@ class Call {
 
   std::vector<GncSolution> solve_gnc(GncBatch batch, const GncSchedule& schedule);
   std::vector<patch::Outcome> refine_patches(const PatchBatch& batch);
+  std::vector<Split> split_matches(const SplitBatch& batch);
+  std::vector<stereo::Fit> fit_motions(std::span<const FitJob> jobs);
 
   /// Runs `work`, of `size` edges or points, on the backend that suits; again on the host if the GPU fails.
   void dispatch(std::size_t size, const std::function<void(HotPaths&)>& work);
@@ -30,6 +32,9 @@ class Call {
 
   /// Fills in the time, the backend that ran and any warning about it.
   void sign(Report& report) const;
+
+  /// For work of `size` that comes in parts: if it is for the GPU, all of its parts are.
+  bool goes_to_device(std::size_t size);
 
   /// From here on, Backend::automatic takes the GPU for work of any size.
   void prefer_device() { any_size_ = true; }

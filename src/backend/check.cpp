@@ -6,6 +6,7 @@
 #include "backend/call.hpp"
 #include "backend/check_icp.hpp"
 #include "backend/check_patches.hpp"
+#include "backend/check_stereo.hpp"
 #include "backend/cuda_module.hpp"
 #include "cpu/reference/reference_backend.hpp"
 #include "sim/gnc_scene.hpp"
@@ -56,6 +57,16 @@ void check_patch_searches(Call& call, HotPaths& reference, std::vector<KernelChe
   check("patches_phase", {1, patch::Search::phase, 8, 8, 20});
 }
 
+void check_stereo(Call& call, HotPaths& reference, std::vector<KernelCheck>& checks) {
+  const auto check = [&](const char* name, double (*error_of)(HotPaths&, HotPaths&)) {
+    double error = 0;
+    call.dispatch(0, [&](HotPaths& backend) { error = error_of(backend, reference); });
+    checks.push_back({name, error, stereo_tolerance, error <= stereo_tolerance});
+  };
+  check("rd_cr", check_rd_cr);
+  check("stereo_reweighting", check_reweighting);
+}
+
 }  // namespace
 
 CheckResult check_backend(Context& context) {
@@ -71,6 +82,7 @@ CheckResult check_backend(Context& context) {
         result.kernels.push_back({"icp", error, icp_tolerance, error <= icp_tolerance});
       });
       check_patch_searches(call, *reference, result.kernels);
+      check_stereo(call, *reference, result.kernels);
     });
     call.sign(result);
   } catch (const DeviceError& error) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "backend/patches.hpp"
+#include "backend/stereo.hpp"
 #include "core/monitor.hpp"
 #include "surefoot/gnc.hpp"
 
@@ -48,6 +49,9 @@ class HotPaths {
   virtual IcpPath& icp() = 0;
 
   virtual std::vector<patch::Outcome> refine_patches(const PatchBatch& batch, Monitor& monitor) = 0;
+
+  virtual std::vector<Split> split_matches(const SplitBatch& batch, Monitor& monitor) = 0;
+  virtual std::vector<stereo::Fit> fit_motions(std::span<const FitJob> jobs, Monitor& monitor) = 0;
 };
 
 }  // namespace surefoot

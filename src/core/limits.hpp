@@ -13,6 +13,9 @@ inline constexpr std::size_t edges = 50'000'000;
 /// Three coordinates for each keep an index inside an int.
 inline constexpr std::size_t points = 500'000'000;
 
+/// In one stereo frame. With 41 rows of work for each, an index stays inside an int.
+inline constexpr std::size_t matches = 10'000'000;
+
 /// The longest real line, a 3D edge at full precision, is under a kilobyte.
 inline constexpr std::size_t line_bytes = 1 << 20;
 inline constexpr std::size_t text_file_bytes = std::size_t{8} << 30;

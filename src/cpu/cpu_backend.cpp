@@ -4,6 +4,7 @@
 #include "cpu/gnc.hpp"
 #include "cpu/icp.hpp"
 #include "cpu/patches.hpp"
+#include "cpu/stereo.hpp"
 
 namespace surefoot {
 namespace {
@@ -21,6 +22,24 @@ class CpuBackend final : public HotPaths {
 
   std::vector<patch::Outcome> refine_patches(const PatchBatch& batch, Monitor& monitor) override {
     return patches_.refine(batch, monitor);
+  }
+
+  std::vector<Split> split_matches(const SplitBatch& batch, Monitor& monitor) override {
+    std::vector<Split> splits(batch.jobs.size());
+    parallel_for(splits.size(), [&](std::size_t k) {
+      monitor.poll();
+      splits[k] = cpu::split_matches(batch.jobs[k], batch);
+    });
+    return splits;
+  }
+
+  std::vector<stereo::Fit> fit_motions(std::span<const FitJob> jobs, Monitor& monitor) override {
+    std::vector<stereo::Fit> fits(jobs.size());
+    parallel_for(fits.size(), [&](std::size_t k) {
+      monitor.poll();
+      fits[k] = cpu::fit_motion(jobs[k]);
+    });
+    return fits;
   }
 
  private:

@@ -17,6 +17,15 @@
 HWY_BEFORE_NAMESPACE();
 namespace surefoot::cpu::HWY_NAMESPACE {
 
+void mix_channels(const std::uint8_t* HWY_RESTRICT pixels, int count, std::uint8_t first, std::uint8_t middle,
+                  std::uint8_t* HWY_RESTRICT to) {
+  const std::uint8_t last = 256 - first - middle;
+  for (int x = 0; x < count; ++x)
+    to[x] = static_cast<std::uint16_t>(first * pixels[3 * x] + middle * pixels[3 * x + 1] +
+                                       last * pixels[3 * x + 2] + 128) >>
+            8;
+}
+
 /// Sums the three products of the doubled gradients over blocks of 4 x 4 pixels, whose first is at (1, top).
 void sum_blocks(const GreyView& image, int top, int blocks, int* HWY_RESTRICT columns,
                 float* HWY_RESTRICT sums) {
@@ -175,6 +184,12 @@ namespace surefoot::cpu {
 HWY_EXPORT(map_corners);
 HWY_EXPORT(rank_vectors);
 HWY_EXPORT(rank_bits);
+HWY_EXPORT(mix_channels);
+
+void mix_row(const std::uint8_t* pixels, int count, std::uint8_t first, std::uint8_t middle,
+             std::uint8_t* to) {
+  HWY_DYNAMIC_DISPATCH(mix_channels)(pixels, count, first, middle, to);
+}
 
 CornerMap corner_map(const GreyView& image) { return HWY_DYNAMIC_DISPATCH(map_corners)(image); }
 

@@ -9,6 +9,10 @@
 
 namespace surefoot::cpu {
 
+/// The weighted mean of each pixel's three bytes. Weights are in 256ths, and the last has the rest.
+void mix_row(const std::uint8_t* pixels, int count, std::uint8_t first, std::uint8_t middle,
+             std::uint8_t* to);
+
 /// Shi and Tomasi's measure over windows of 8 x 8 pixels, one every 4.
 struct CornerMap {
   static constexpr int step = 4;

@@ -39,7 +39,7 @@ class Correlator {
     copy_region(image, xs, ys);
     Peak peak;
     for (int y = 0; y < ys.count;) {
-      if (ys.count - y >= block - 1) {
+      if (ys.count - y >= block - 2) {
         search_rows<block>(y, xs.count, ys.count, peak);
         y += block;
       } else {
@@ -50,10 +50,8 @@ class Correlator {
   }
 
  private:
-  static constexpr int block = 3;
-  /// Independent sums for each row of a block, which hide the latency of a multiply-add.
-  static constexpr int chains = 3;
-  static_assert(patch::side % chains == 0);
+  /// With two vectors across, this many rows of sums fill AVX2's registers.
+  static constexpr int block = 5;
 
   /// Less 128, so that sums of squares are whole numbers that a float holds exactly.
   void copy_region(const GreyView& image, const patch::Span& xs, const patch::Span& ys) {
@@ -81,39 +79,62 @@ class Correlator {
     }
   }
 
-  template <int Rows>
+  HWY_INLINE static Lanes sum_across(const float* columns) {
+    static_assert(patch::side % 3 == 0);
+    Lanes sums[] = {load(columns), load(columns + 1), load(columns + 2)};
+    SUREFOOT_UNROLL
+    for (int k = 3; k < patch::side; ++k) sums[k % 3] = hn::Add(sums[k % 3], load(columns + k));
+    return hn::Add(hn::Add(sums[0], sums[1]), sums[2]);
+  }
+
+  /// Each vector of pixels serves every row, and each weight every vector.
+  template <int Rows, int Vectors>
   HWY_INLINE void correlate(const float* corner, float (&products)[Rows][patch::max_radius * 2 + 16],
                             int x) const {
-    Lanes sums[Rows][chains];
-    for (auto& row : sums) std::fill_n(row, chains, splat(0));
+    // Independent sums hide the latency of a multiply-add.
+    constexpr int chains = Rows > 1 ? 1 : 3;
+    Lanes sums[Rows][Vectors][chains];
+    for (auto& row : sums) {
+      for (auto& vector : row) std::fill_n(vector, chains, splat(0));
+    }
     for (int row = 0; row < patch::side + Rows - 1; ++row, corner += pitch_) {
-      SUREFOOT_UNROLL
-      for (int column = 0; column < patch::side; ++column) {
-        const Lanes pixels = load(corner + column);
+      const auto* weights = &weights_[row + block - 1];
+      for (int first = 0; first < patch::side; first += 3) {
         SUREFOOT_UNROLL
-        for (int k = 0; k < Rows; ++k) {
-          Lanes& sum = sums[k][column % chains];
-          sum = hn::MulAdd(splat(weights_[row + block - 1 - k][column]), pixels, sum);
+        for (int column = 0; column < 3; ++column) {
+          Lanes pixels[Vectors];
+          SUREFOOT_UNROLL
+          for (int v = 0; v < Vectors; ++v) pixels[v] = load(corner + first + column + v * packet_lanes);
+          SUREFOOT_UNROLL
+          for (int k = 0; k < Rows; ++k) {
+            const Lanes weight = splat(weights[-k][first + column]);
+            SUREFOOT_UNROLL
+            for (int v = 0; v < Vectors; ++v)
+              sums[k][v][column % chains] = hn::MulAdd(weight, pixels[v], sums[k][v][column % chains]);
+          }
         }
       }
     }
-    for (int k = 0; k < Rows; ++k)
-      store(hn::Add(hn::Add(sums[k][0], sums[k][1]), sums[k][2]), &products[k][x]);
+    SUREFOOT_UNROLL
+    for (int k = 0; k < Rows * Vectors; ++k) {
+      Lanes sum = sums[k / Vectors][k % Vectors][0];
+      for (int chain = 1; chain < chains; ++chain) sum = hn::Add(sum, sums[k / Vectors][k % Vectors][chain]);
+      store(sum, &products[k / Vectors][x + k % Vectors * packet_lanes]);
+    }
   }
 
   template <int Rows>
   void search_rows(int first, int columns, int rows, Peak& peak) {
     float products[Rows][patch::max_radius * 2 + 16];
-    for (int x = 0; x < columns; x += packet_lanes)
-      correlate<Rows>(&region_[first * pitch_ + x], products, x);
+    int done = 0;
+    for (; done + packet_lanes < columns; done += 2 * packet_lanes)
+      correlate<Rows, 2>(&region_[first * pitch_ + done], products, done);
+    if (done < columns) correlate<Rows, 1>(&region_[first * pitch_ + done], products, done);
     for (int y = first; y < std::min(first + Rows, rows); ++y) {
       slide_columns(y, columns);
       for (int x = 0; x < columns; x += packet_lanes) {
-        Lanes sum = splat(0), square = sum;
-        for (int column = 0; column < patch::side; ++column) {
-          sum = hn::Add(sum, load(&sums_[x + column]));
-          square = hn::Add(square, load(&squares_[x + column]));
-        }
+        const Lanes sum = sum_across(&sums_[x]);
+        const Lanes square = sum_across(&squares_[x]);
         const Lanes energy =
             hn::Max(hn::NegMulAdd(hn::Mul(sum, splat(1.0F / patch::pixels)), sum, square), splat(0));
         const Lanes score =

@@ -31,24 +31,42 @@ struct Neighbourhood {
   std::array<std::vector<std::int32_t>, 3> bins;
 };
 
-void find_later_neighbours(const Columns& columns, int first, int end, float radius, Neighbourhood& near) {
-  const FloatTag d;
-  int count = 0;
-  for (int at = first + 1; at < end; at += packet_lanes) {
-    Lanes offsets[3];
-    for (int k = 0; k < 3; ++k) offsets[k] = hn::Sub(load(&columns[k][at]), splat(columns[k][first]));
-    const Lanes squared = hn::MulAdd(offsets[0], offsets[0],
-                                     hn::MulAdd(offsets[1], offsets[1], hn::Mul(offsets[2], offsets[2])));
-    const auto within =
-        hn::And(hn::Lt(squared, splat(radius * radius)), hn::FirstN(d, std::min(end - at, packet_lanes)));
-    if (hn::AllFalse(d, within)) continue;
-    for (int k = 0; k < 3; ++k) {
-      store(hn::Compress(offsets[k], within), &near.values[k][count]);
-      store(hn::Compress(load(&columns[3 + k][at]), within), &near.values[3 + k][count]);
+/// For each byte, the positions of its set bits. Highway's Compress copies such a table on every call.
+constexpr auto set_bits = [] {
+  std::array<std::array<std::int32_t, 8>, 256> table{};
+  for (unsigned byte = 0; byte < table.size(); ++byte) {
+    for (int bit = 0, count = 0; bit < 8; ++bit) {
+      if ((byte >> bit & 1U) != 0) table[byte][count++] = bit;
     }
-    hn::StoreU(hn::Compress(hn::Iota(IntTag(), at), hn::RebindMask(IntTag(), within)), IntTag(),
-               &near.index[count]);
+  }
+  return table;
+}();
+
+void find_later_neighbours(const Columns& columns, int first, int end, float radius, Neighbourhood& near) {
+  const hn::CappedTag<float, 8> d;
+  const hn::RebindToSigned<decltype(d)> di;
+  const float* from[6];
+  for (int k = 0; k < 6; ++k) from[k] = columns[k].data();
+  const float centre[] = {from[0][first], from[1][first], from[2][first]};
+  std::int32_t* const index = near.index.data();
+  int count = 0;
+  for (int at = first + 1; at < end; at += hn::Lanes(d)) {
+    auto squared = hn::Zero(d);
+    for (int k = 0; k < 3; ++k) {
+      const auto offset = hn::Sub(hn::LoadU(d, from[k] + at), hn::Set(d, centre[k]));
+      squared = hn::MulAdd(offset, offset, squared);
+    }
+    const auto within = hn::Lt(squared, hn::Set(d, radius * radius));
+    std::uint8_t bits[8];
+    hn::StoreMaskBits(d, within, bits);
+    hn::StoreU(hn::Add(hn::LoadU(di, set_bits[bits[0]].data()), hn::Set(di, at)), di, index + count);
     count += static_cast<int>(hn::CountTrue(d, within));
+  }
+  while (count > 0 && index[count - 1] >= end) --count;
+  for (int k = 0; k < 6; ++k) {
+    float* HWY_RESTRICT to = near.values[k].data();
+    const float origin = k < 3 ? centre[k] : 0;
+    for (int n = 0; n < count; ++n) to[n] = from[k][index[n]] - origin;
   }
   near.count = count;
 }

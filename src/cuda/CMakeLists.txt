@@ -12,6 +12,7 @@ add_library(surefoot_cuda MODULE
   module.cpp
   patches.cpp
   sparse_solver.cpp
+  stereo.cpp
   thrust_steps.cu
   ${PROJECT_SOURCE_DIR}/kernels/gnc_block.cu
   ${PROJECT_SOURCE_DIR}/kernels/gnc_grid.cu
@@ -20,9 +21,11 @@ add_library(surefoot_cuda MODULE
   ${PROJECT_SOURCE_DIR}/kernels/icp_normals.cu
   ${PROJECT_SOURCE_DIR}/kernels/patch_align.cu
   ${PROJECT_SOURCE_DIR}/kernels/patch_search.cu
+  ${PROJECT_SOURCE_DIR}/kernels/stereo.cu
   # The library hides these, so the module has its own copies.
   ../backend/contracted_gnc.cpp
   ../backend/gnc_tethers.cpp
+  ../backend/stereo.cpp
   ../core/monitor.cpp
   ../core/parallel.cpp)
 target_include_directories(surefoot_cuda PRIVATE
@@ -36,6 +39,7 @@ target_link_options(surefoot_cuda PRIVATE LINKER:--as-needed LINKER:--enable-new
   LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/cuda_exports.map)
 set_target_properties(surefoot_cuda PROPERTIES
   OUTPUT_NAME surefoot_cuda-${PROJECT_VERSION}
+  INSTALL_RPATH_USE_LINK_PATH ON
   CUDA_RUNTIME_LIBRARY Shared
   CXX_VISIBILITY_PRESET hidden
   CUDA_VISIBILITY_PRESET hidden

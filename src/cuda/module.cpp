@@ -5,6 +5,7 @@
 #include "cuda/gpu.hpp"
 #include "cuda/icp.hpp"
 #include "cuda/patches.hpp"
+#include "cuda/stereo.hpp"
 
 namespace surefoot::cuda {
 namespace {
@@ -40,6 +41,16 @@ class CudaBackend final : public HotPaths {
   std::vector<patch::Outcome> refine_patches(const PatchBatch& batch, Monitor& monitor) override {
     const DeviceScope scope(device_);
     return cuda::refine_patches(*gpu_, batch, monitor);
+  }
+
+  std::vector<Split> split_matches(const SplitBatch& batch, Monitor& monitor) override {
+    const DeviceScope scope(device_);
+    return cuda::split_matches(*gpu_, batch, monitor);
+  }
+
+  std::vector<stereo::Fit> fit_motions(std::span<const FitJob> jobs, Monitor& monitor) override {
+    const DeviceScope scope(device_);
+    return cuda::fit_motions(*gpu_, jobs, monitor);
   }
 
  private:

@@ -7,6 +7,7 @@
 
 #include "core/fail.hpp"
 #include "core/limits.hpp"
+#include "cpu/image_kernels.hpp"
 
 namespace surefoot {
 namespace {
@@ -31,13 +32,9 @@ void narrow_words(const ImageView& image, std::uint8_t* to) {
 
 /// With the luma weights of Rec. 601, in 256ths.
 void mix_colours(const ImageView& image, std::uint8_t* to) {
-  const int first = image.format == PixelFormat::rgb8 ? 77 : 29;
-  const int last = 106 - first;
-  for (int y = 0; y < image.height; ++y) {
-    const std::uint8_t* pixel = row_of(image, y);
-    for (int x = 0; x < image.width; ++x, pixel += 3)
-      *to++ = (first * pixel[0] + 150 * pixel[1] + last * pixel[2] + 128) >> 8;
-  }
+  const std::uint8_t first = image.format == PixelFormat::rgb8 ? 77 : 29;
+  for (int y = 0; y < image.height; ++y, to += image.width)
+    cpu::mix_row(row_of(image, y), image.width, first, 150, to);
 }
 
 }  // namespace

@@ -102,4 +102,12 @@ void write_trajectory(const std::filesystem::path& path, const std::vector<Verte
   write_file(path, text);
 }
 
+void write_trajectory(const std::filesystem::path& path, const std::vector<Pose3d>& poses,
+                      TrajectoryFormat format) {
+  std::vector<Vertex3d> vertices;
+  vertices.reserve(poses.size());
+  for (const Pose3d& pose : poses) vertices.push_back({vertices.size(), pose});
+  write_trajectory(path, vertices, format);
+}
+
 }  // namespace surefoot

@@ -67,13 +67,16 @@ PlaceResult judge(const VisitPair& pair, const Candidate& best, const Candidate*
                      .patches = best.patches,
                      .patches_found = static_cast<int>(best.inliers.size())};
   const std::string found = fmt::format("{} of {} patches", result.patches_found, result.patches);
+  // A black or blurred picture contradicts nothing.
+  const bool blank = std::min(pair.reference.landmarks.size(), pair.source.landmarks.size()) <
+                     static_cast<std::size_t>(fitted_patches);
   if (best.sightings.on_surface < least_on_surface) {
     result.reason = "No alignment makes the two clouds overlap.";
   } else if (!surfaces_fit(best.sightings)) {
     result.reason =
         fmt::format("At the best alignment, {:.0f}% of what both sensors see lies where one saw empty space.",
                     100 * best.sightings.conflict());
-  } else if (image_support(best) < 1 && best.patches < 4 * fitted_patches) {
+  } else if (image_support(best) < 1 && (blank || best.patches < 4 * fitted_patches)) {
     result.verdict = Verdict::undecided;
     result.reason =
         fmt::format("The clouds fit, but the images share too little texture to confirm it: {}.", found);

@@ -50,7 +50,7 @@ void SimulatePlacesOptions::validate() const {
     fail("SimulatePlacesOptions::scene is not one of the scenes");
   if (places < 1 || places > 8) fail("SimulatePlacesOptions::places must be from 1 to 8, not {}", places);
   for (const auto& [name, drift] :
-       {std::pair{"translation_drift", translation_drift}, {"rotation_drift", rotation_drift}}) {
+       {std::pair{"translation_offset", translation_offset}, {"rotation_offset", rotation_offset}}) {
     if (!(drift >= 0 && drift < limits::magnitude))
       fail("SimulatePlacesOptions::{} must be 0 or more, not {}", name, drift);
   }
@@ -92,8 +92,8 @@ SimulatedPlaces simulate_places(const SimulatePlacesOptions& options, const Text
                       {odometry.isometry()}};
     };
   };
-  const Rigid error{exp_so3(normal_vector(random, options.rotation_drift)),
-                    normal_vector(random, options.translation_drift)};
+  const Rigid error{exp_so3(normal_vector(random, options.rotation_offset)),
+                    normal_vector(random, options.translation_offset)};
   Rigid drift;
   for (int place = 0; place < options.places; ++place) {
     const Rigid reference = carried_pose(place, random);

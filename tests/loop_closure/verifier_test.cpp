@@ -147,7 +147,7 @@ TEST(LoopVerifier, IsUnchangedByACancellationAndByThreads) {
 TEST(LoopVerifier, AllowsForAnImageThatIsTakenLater) {
   Context context;
   const SimulatedPlaces passes =
-      simulate_places({.scene = TexturedScene::corridor, .places = 2, .rotation_drift = 0});
+      simulate_places({.scene = TexturedScene::corridor, .places = 2, .rotation_offset = 0});
   Keyframe source = passes.places[0].source();
   const Keyframe later = passes.places[1].source();
   source.image = later.image;

@@ -3,6 +3,7 @@
 #include "cpu/reference/gnc.hpp"
 #include "cpu/reference/icp.hpp"
 #include "cpu/reference/patches.hpp"
+#include "cpu/reference/stereo.hpp"
 
 namespace surefoot {
 namespace {
@@ -20,6 +21,24 @@ class ReferenceBackend final : public HotPaths {
 
   std::vector<patch::Outcome> refine_patches(const PatchBatch& batch, Monitor& monitor) override {
     return reference::refine_patches(batch, monitor);
+  }
+
+  std::vector<Split> split_matches(const SplitBatch& batch, Monitor& monitor) override {
+    std::vector<Split> splits(batch.jobs.size());
+    for (std::size_t k = 0; k < splits.size(); ++k) {
+      monitor.poll();
+      splits[k] = reference::split_matches(batch.jobs[k], batch);
+    }
+    return splits;
+  }
+
+  std::vector<stereo::Fit> fit_motions(std::span<const FitJob> jobs, Monitor& monitor) override {
+    std::vector<stereo::Fit> fits(jobs.size());
+    for (std::size_t k = 0; k < fits.size(); ++k) {
+      monitor.poll();
+      fits[k] = reference::fit_motion(jobs[k]);
+    }
+    return fits;
   }
 
  private:

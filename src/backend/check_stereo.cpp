@@ -1,0 +1,82 @@
+#include "backend/check_stereo.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "stereo/methods.hpp"
+#include "surefoot/simulate_matches.hpp"
+
+namespace surefoot {
+namespace {
+
+template <class A, class B>
+double largest_gap(const A& values, const B& expected) {
+  double largest = 0;
+  for (std::size_t k = 0; k < std::size(expected); ++k) {
+    const double gap = std::abs(values[k] - expected[k]);
+    largest = std::isnan(gap) ? HUGE_VAL : std::max(largest, gap);
+  }
+  return largest;
+}
+
+struct CheckedFrames {
+  std::array<SimulatedMatches, 2> scenes{simulate_matches({.matches = 300, .seed = 1}),
+                                         simulate_matches({.matches = 45, .seed = 2})};
+  std::array<stereo::MatchTable, 2> tables{stereo::MatchTable(scenes[0].rig, scenes[0].frame.matches),
+                                           stereo::MatchTable(scenes[1].rig, scenes[1].frame.matches)};
+};
+
+}  // namespace
+
+double check_rd_cr(HotPaths& backend, HotPaths& reference) {
+  const CheckedFrames frames;
+  const std::array views{frames.tables[0].views(), frames.tables[1].views()};
+  const std::array jobs{SplitJob{views[0].data(), frames.tables[0].count()},
+                        SplitJob{views[1].data(), frames.tables[1].count()}};
+  const SplitBatch batch{jobs, stereo::plan_of({}, frames.scenes[0].rig), true};
+  Monitor monitor;
+  const std::vector<Split> splits = backend.split_matches(batch, monitor);
+  const std::vector<Split> expected = reference.split_matches(batch, monitor);
+  double largest = 0;
+  for (std::size_t k = 0; k < jobs.size(); ++k) {
+    int differing = 0;
+    for (int column = 0; column < jobs[k].count; ++column)
+      differing +=
+          (splits[k].rows[column] > splits[k].threshold) != (expected[k].rows[column] > expected[k].threshold)
+              ? 1
+              : 0;
+    if (differing > jobs[k].count / 200) return HUGE_VAL;
+    largest = std::max(largest, largest_gap(splits[k].rows, expected[k].rows));
+    if (differing == 0)
+      largest = std::max(
+          largest, largest_gap(splits[k].gamma, expected[k].gamma) / std::ranges::max(expected[k].gamma));
+  }
+  return largest;
+}
+
+double check_reweighting(HotPaths& backend, HotPaths& reference) {
+  const CheckedFrames frames;
+  const std::array weights{frames.tables[0].shares(), frames.tables[1].shares()};
+  std::array residuals = weights;
+  std::vector<FitJob> jobs(frames.tables.size());
+  for (std::size_t k = 0; k < jobs.size(); ++k) {
+    const stereo::MatchTable& table = frames.tables[k];
+    jobs[k] = {table.points(),
+               weights[k].data(),
+               table.count(),
+               stereo::motion_of({}, 1),
+               {1, 8 * table.pixel(), table.pixel() / 1000, 50},
+               residuals[k].data()};
+  }
+  Monitor monitor;
+  const std::vector<stereo::Fit> fits = backend.fit_motions(jobs, monitor);
+  const std::vector<stereo::Fit> expected = reference.fit_motions(jobs, monitor);
+  double largest = 0;
+  for (std::size_t k = 0; k < jobs.size(); ++k) {
+    largest = std::max({largest, largest_gap(fits[k].motion.rotation, expected[k].motion.rotation),
+                        largest_gap(fits[k].motion.translation, expected[k].motion.translation)});
+  }
+  return largest;
+}
+
+}  // namespace surefoot

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "kernels/stereo_layout.hpp"
+
+// The stereo hot path's inputs and outputs. kernels/stereo_layout.hpp defines what is computed. Every job has
+// at least one match, its numbers are finite, and its rows are stereo::pitch_of(count) apart.
+
+namespace surefoot {
+
+namespace stereo {
+struct SplitSums;
+}
+
+struct SplitJob {
+  const float* w = nullptr;
+  int count = 0;
+};
+
+struct SplitBatch {
+  std::span<const SplitJob> jobs;
+  stereo::SplitPlan plan{};
+  bool keep_parts = false;
+
+  /// Of Split::rows.
+  [[nodiscard]] int rows() const { return keep_parts ? 1 + 2 * stereo::view_rows : 1; }
+};
+
+using Gamma = std::array<double, stereo::gamma_size * stereo::gamma_size>;
+
+struct Split {
+  std::vector<float> rows;  ///< The l1 norm of each column of S; then L and S, if they are kept.
+  float threshold = 0;      ///< A column with a larger norm is an outlier.
+  Gamma gamma{};
+};
+
+Gamma gamma_of(const stereo::SplitSums& sums);
+
+struct FitJob {
+  const float* points = nullptr;
+  const float* weights = nullptr;  ///< They multiply Tukey's.
+  int count = 0;
+  stereo::Motion start{};
+  stereo::Schedule schedule{};
+  float* residuals = nullptr;  ///< Gets a row of squared residuals, from before the last step.
+};
+
+}  // namespace surefoot

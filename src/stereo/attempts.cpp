@@ -1,0 +1,159 @@
+#include "stereo/attempts.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "core/parallel.hpp"
+#include "stereo/noise.hpp"
+
+namespace surefoot::stereo {
+namespace {
+
+/// In pixels. The search ends here: wide enough for coarse matches, and narrow enough to measure fine ones'
+/// noise.
+constexpr float search_scale = 8;
+/// In pixels. Real matches have heavier tails than their noise suggests, so neither limit goes below these.
+constexpr float least_scale = 1;
+constexpr float least_row_gap = 3;
+/// Tukey's weights keep about 95% of least squares' efficiency here.
+constexpr float scale_per_noise = 5.5F;
+constexpr float row_gap_per_noise = 5;
+/// In baselines. Over a longer way, the noise of the depths explains any flow.
+constexpr double longest_translation = 100;
+
+/// Matches drawn in proportion to their weights, which add up to the same.
+struct Sample {
+  Sample() = default;
+  explicit Sample(const Attempt& attempt) {
+    const MatchTable& table = *attempt.table;
+    const std::vector<float>& from = attempt.found.weights;
+    const float step = std::reduce(from.begin(), from.end()) / static_cast<float>(attempt.sample);
+    std::vector<std::pair<int, float>> drawn(table.count() + 1);
+    float gathered = 0;
+    for (int k = 0; k < table.count(); ++k) {
+      gathered += from[k];
+      drawn[count] = {k, gathered};
+      const bool taken = from[k] > 0 && gathered >= step;
+      count += taken ? 1 : 0;
+      gathered = taken ? 0 : gathered;
+    }
+    const int pitch = pitch_of(count);
+    rows.resize(static_cast<std::size_t>(point_rows) * pitch);
+    weights.resize(pitch);
+    residuals.resize(pitch);
+    for (int k = 0; k < count; ++k) {
+      for (int row = 0; row < point_rows; ++row)
+        rows[row * pitch + k] = table.points()[row * table.pitch() + drawn[k].first];
+      weights[k] = drawn[k].second;
+    }
+  }
+
+  int count = 0;
+  std::vector<float> rows;
+  std::vector<float> weights;
+  std::vector<float> residuals;
+};
+
+float scale_for(float noise, const MatchTable& table) {
+  return std::max(scale_per_noise * noise, least_scale * table.pixel());
+}
+
+/// Of the attempt's motion; 0 if that is not worth going on with.
+float noise_of(const Attempt& attempt, std::span<const float> residuals, std::span<const float> weights,
+               float max_noise) {
+  const float pixel = attempt.table->pixel();
+  const float noise = estimate_noise(residuals, weights, 2 * pixel);
+  const bool sane =
+      noise <= max_noise * pixel && Vec3(attempt.found.fit.motion.translation).norm() < longest_translation;
+  return sane && stands_out(weights, residuals, scale_for(noise, *attempt.table)) ? noise : 0;
+}
+
+/// Leaves each attempt's motion and noise, unless it is given up.
+void search_samples(Call& call, std::span<Attempt> attempts, float max_noise) {
+  std::vector<Sample> samples(attempts.size());
+  parallel_for(attempts.size(), [&](std::size_t k) { samples[k] = Sample(attempts[k]); });
+  std::vector<FitJob> jobs;
+  std::vector<std::size_t> owners;
+  for (std::size_t k = 0; k < attempts.size(); ++k) {
+    Sample& sample = samples[k];
+    if (sample.count < least_inliers) continue;
+    const float pixel = attempts[k].table->pixel();
+    // A scale of 1 is 45 degrees, which takes in every match.
+    const float first = std::max(attempts[k].near ? 0.0F : 1.0F, 3 * search_scale * pixel);
+    jobs.push_back({sample.rows.data(),
+                    sample.weights.data(),
+                    sample.count,
+                    attempts[k].found.fit.motion,
+                    {first, search_scale * pixel, 0.3F * pixel, 50},
+                    sample.residuals.data()});
+    owners.push_back(k);
+  }
+  const std::vector<Fit> fits = call.fit_motions(jobs);
+  parallel_for(fits.size(), [&](std::size_t job) {
+    Attempt& attempt = attempts[owners[job]];
+    const Sample& sample = samples[owners[job]];
+    const float limit = jobs[job].schedule.last_scale;
+    if (weight_where(sample.weights, sample.residuals, 0, std::min(limit * limit, attempt.squared_reach)) <=
+        attempt.least_support)
+      return;
+    attempt.found.fit = fits[job];
+    attempt.found.noise = noise_of(attempt, sample.residuals, sample.weights, max_noise);
+  });
+}
+
+/// Returns false if it is given up, or the last polish was at about this noise already.
+bool prepare_polish(Attempt& attempt, float max_noise) {
+  Explanation& found = attempt.found;
+  const MatchTable& table = *attempt.table;
+  if (!found.residuals.empty()) found.noise = noise_of(attempt, found.residuals, found.weights, max_noise);
+  const float scale = scale_for(found.noise, table);
+  if (found.noise == 0 || (scale > 0.65F * found.scale && scale < 1.25F * found.scale)) return false;
+  found.scale = scale;
+  found.residuals.resize(table.pitch());
+  const float widest_gap = std::max(row_gap_per_noise * found.noise, least_row_gap * table.pixel());
+  const float* gaps = table.row_gaps();
+  for (int k = 0; k < table.count(); ++k)
+    found.weights[k] = attempt.shares[k] * (gaps[k] < widest_gap ? 1.0F : 0.0F);
+  return true;
+}
+
+void polish(Call& call, std::span<Attempt* const> attempts) {
+  std::vector<FitJob> jobs;
+  jobs.reserve(attempts.size());
+  for (Attempt* attempt : attempts) {
+    Explanation& found = attempt->found;
+    jobs.push_back({attempt->table->points(),
+                    found.weights.data(),
+                    attempt->table->count(),
+                    found.fit.motion,
+                    {found.scale, found.scale, 0.1F * found.noise, 20},
+                    found.residuals.data()});
+  }
+  const std::vector<Fit> fits = call.fit_motions(jobs);
+  for (std::size_t k = 0; k < fits.size(); ++k) attempts[k]->found.fit = fits[k];
+}
+
+}  // namespace
+
+void run_attempts(Call& call, std::span<Attempt> attempts, float max_noise) {
+  search_samples(call, attempts, max_noise);
+  std::vector<Attempt*> open;
+  for (Attempt& attempt : attempts) {
+    if (attempt.found.noise > 0) open.push_back(&attempt);
+  }
+  constexpr int most_polishes = 6;
+  for (int round = 0; !open.empty(); ++round) {
+    parallel_for(open.size(), [&](std::size_t k) {
+      if (!prepare_polish(*open[k], max_noise)) {
+        open[k] = nullptr;
+      } else if (round == most_polishes) {
+        std::exchange(open[k], nullptr)->found.noise = 0;
+      }
+    });
+    std::erase(open, nullptr);
+    polish(call, open);
+  }
+}
+
+}  // namespace surefoot::stereo

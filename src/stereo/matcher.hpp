@@ -1,0 +1,38 @@
+#pragma once
+
+#include <vector>
+
+#include "backend/call.hpp"
+#include "core/se3.hpp"
+#include "image/grey.hpp"
+#include "surefoot/stereo_odometry.hpp"
+
+// Four-view matching on the patch hot path.
+
+namespace surefoot::stereo {
+
+struct Feature {
+  Pixel left;
+  Pixel right;
+};
+
+/// Evenly spread corners that are found along their rows. Throws Error if the images are swapped.
+std::vector<Feature> find_features(Call& call, const GreyView& left, const GreyView& right,
+                                   const OdometryOptions& options);
+
+/// How far from where a motion puts them the features are looked for.
+enum class Reach { close, near, wide };
+
+struct Tracking {
+  const StereoRig* rig;
+  GreyView previous;  ///< The left image.
+  std::span<const Feature> features;
+  GreyView left;
+  GreyView right;
+};
+
+/// Beyond Reach::close it takes a sample of the features, enough for a rough motion.
+std::vector<StereoMatch> track_features(Call& call, const Tracking& tracking, const Rigid& T_previous_current,
+                                        Reach reach);
+
+}  // namespace surefoot::stereo

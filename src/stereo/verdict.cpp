@@ -1,0 +1,121 @@
+// From the motion that a method found to the result that a caller sees.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/small_matrix.hpp"
+#include "kernels/stereo_math.hpp"
+#include "stereo/methods.hpp"
+
+namespace surefoot::stereo {
+namespace {
+
+/// The variance of a free direction, in square baselines or radians.
+constexpr double free_variance = 1e6;
+/// Noise alone gives points in a line some width. What that tells about the turn around them is above this.
+constexpr double most_rotation_deviation = 0.02;
+/// Chance puts fewer than this share of unrelated matches on one motion.
+constexpr double least_inlier_share = 0.04;
+
+struct Uncertainty {
+  Mat6 covariance;  ///< In the hot path's frame and units.
+  const char* fault = nullptr;
+};
+
+/// Noise alone gives points at infinity some disparity, and the Hessian takes that for information.
+bool sees_near_points(const MatchTable& table, const Explanation& best) {
+  const float least = std::max(4 * best.noise, table.pixel() / 2);
+  int near = 0;
+  for (int k = 0; k < table.count(); ++k) near += best.explains(k) && table.disparity(k) > least ? 1 : 0;
+  return near >= 3 + table.count() / 500;
+}
+
+Uncertainty uncertainty_of(const MatchTable& table, const Explanation& best) {
+  Mat6 information;
+  for (int k = 0; k < 36; ++k) information(k / 6, k % 6) = best.fit.hessian[packed_index(k / 6, k % 6, 6)];
+  // Float sums leave a singular Hessian slightly indefinite.
+  information.diagonal() *= 1 + 1e-6;
+  const double variance = double{best.noise} * best.noise;
+  Uncertainty result{inverse_of(information / variance + Mat6::Identity() / free_variance)};
+  if (!result.covariance.allFinite() || result.covariance.diagonal().minCoeff() <= 0)
+    return {free_variance * Mat6::Identity(), "The matches lie too close together to determine the motion"};
+  if (!sees_near_points(table, best)) {
+    result.covariance.diagonal().head<3>().array() += free_variance;
+    result.fault = "The points are too far away to give the translation";
+  } else if (result.covariance.diagonal().tail<3>().sum() >
+                 most_rotation_deviation * most_rotation_deviation ||
+             least_scaled_eigenvalue(information) < 1e-5) {
+    const Spectrum spectrum = spectrum_of(result.covariance);
+    result.covariance += free_variance * spectrum.vectors.col(5) * spectrum.vectors.col(5).transpose();
+    result.fault = "The points lie in a line or a small cluster, and the rig could have turned about it";
+  }
+  return result;
+}
+
+/// A left perturbation of the points' motion is minus a right perturbation of the camera's.
+Mat6 at_left_camera(const Mat6& covariance, double baseline) {
+  Mat6 map = adjoint({Mat3::Identity(), {baseline / 2, 0, 0}});
+  map.leftCols<3>() *= baseline;
+  const Mat6 mapped = map * covariance * map.transpose();
+  return (mapped + mapped.transpose()) / 2;
+}
+
+std::string why_no_motion(const MatchTable& table, const MotionOptions& options) {
+  if (table.count() < least_inliers)
+    return fmt::format("A motion needs {} usable matches, and there are {}.", least_inliers, table.count());
+  const auto off_row = std::count_if(table.row_gaps(), table.row_gaps() + table.count(),
+                                     [&](float gap) { return gap > 3 * table.pixel(); });
+  return fmt::format(
+      "Too few of the {} matches agree on any motion to within {} px{}.", table.count(), options.max_noise,
+      off_row > table.count() / 2 ? "; most are off their rows, so check the rectification" : "");
+}
+
+}  // namespace
+
+void describe_motion(const Frame& frame, const MotionOptions& options, MotionResult& result) {
+  const MatchTable& table = frame.table;
+  table.warn(result);
+  std::vector<std::size_t> inliers(table.count());
+  std::size_t count = 0;
+  for (int k = 0; frame.best && k < table.count(); ++k) {
+    inliers[count] = table.position(k);
+    count += frame.best->explains(k) ? 1 : 0;
+  }
+  inliers.resize(count);
+  if (!frame.best ||
+      static_cast<double>(count) < std::max<double>(least_inliers, least_inlier_share * table.count())) {
+    result.status = Status::failed;
+    result.message = why_no_motion(table, options);
+    return;
+  }
+
+  const Explanation& best = *frame.best;
+  const double baseline = table.rig().baseline;
+  const Rigid pose = pose_of(best.fit.motion, baseline);
+  const Uncertainty uncertainty = uncertainty_of(table, best);
+  result.T_previous_current = pose.isometry();
+  result.covariance = at_left_camera(uncertainty.covariance, baseline);
+  result.inliers = std::move(inliers);
+  result.noise = best.noise / table.pixel();
+  result.status = Status::ok;
+  result.message =
+      fmt::format("{} of {} matches agree, with {:.2f} px of noise.", count, table.count(), result.noise);
+  if (result.noise > options.max_noise) {
+    result.status = Status::not_converged;
+    result.message =
+        fmt::format("The {} matches that were kept fit the motion only to {:.1f} px.", count, result.noise);
+  } else if (uncertainty.fault != nullptr) {
+    result.status = Status::degenerate;
+    result.message += fmt::format(" {}.", uncertainty.fault);
+  } else if (frame.rival) {
+    const Vec6 gap = log_se3(pose.to(*frame.rival));
+    result.status = Status::ambiguous;
+    result.message +=
+        fmt::format(" A motion {:.2f} m and {:.3f} rad away explains about as much of the picture.",
+                    gap.head<3>().norm(), gap.tail<3>().norm());
+  }
+}
+
+}  // namespace surefoot::stereo
