@@ -2,6 +2,8 @@
 
 #include <CLI/CLI.hpp>
 
+#include "peak_memory.hpp"
+
 // Surefoot's side of the benchmarks. Each subcommand runs one case and prints JSON lines for a Python driver.
 
 namespace surefoot::bench {
@@ -13,8 +15,5 @@ void add_place_cases(CLI::App& app);
 void add_route_case(CLI::App& app);
 void add_stereo_cases(CLI::App& app);
 void add_scene_trials(CLI::App& app);
-
-/// Of this process so far.
-double peak_megabytes();
 
 }  // namespace surefoot::bench

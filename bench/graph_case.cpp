@@ -20,6 +20,7 @@ struct Case {
   int batch = 1;
   int repeats = 1;
   std::string write;
+  bool warm = false;
 };
 
 void declare(CLI::App& app, Case& c) {
@@ -36,19 +37,25 @@ void declare(CLI::App& app, Case& c) {
   app.add_option("--rate", c.outliers.rate);
   app.add_option("--seed", c.outliers.seed);
   app.add_option("--method", c.options.method)->transform(CLI::CheckedTransformer(methods));
+  app.add_option("--certify", c.options.certify);
   app.add_option("--threads", c.threads);
   app.add_option("--batch", c.batch, "This many graphs, with successive seeds")->check(CLI::PositiveNumber);
   app.add_option("--repeats", c.repeats, "Report the fastest of this many solves")
       ->check(CLI::PositiveNumber);
+  app.add_option("--warm", c.warm, "Start from the solution without the last 1% of the poses");
   app.add_option("--write", c.write, "Write the first graph, outliers included, for the peers");
 }
 
 template <class Graph>
+Graph first_poses(Graph graph, PoseId poses) {
+  std::erase_if(graph.vertices, [&](const auto& vertex) { return vertex.id >= poses; });
+  std::erase_if(graph.edges, [&](const auto& edge) { return std::max(edge.from, edge.to) >= poses; });
+  return graph;
+}
+
+template <class Graph>
 void run_on(Case c, Graph clean) {
-  if (!c.file.empty() && c.poses > 0) {
-    std::erase_if(clean.vertices, [&](const auto& vertex) { return vertex.id >= c.poses; });
-    std::erase_if(clean.edges, [&](const auto& edge) { return std::max(edge.from, edge.to) >= c.poses; });
-  }
+  if (!c.file.empty() && c.poses > 0) clean = first_poses(clean, c.poses);
   Context context({.backend = Backend::cpu, .threads = c.threads});
   std::vector<Graph> graphs(c.batch - 1, clean);
   graphs.push_back(std::move(clean));
@@ -63,9 +70,13 @@ void run_on(Case c, Graph clean) {
   if (!c.write.empty()) write_pose_graph(c.write, graphs.front());
 
   decltype(optimize(context, graphs.front())) result;
+  decltype(result) earlier;
+  if (c.warm)
+    earlier = optimize(context, first_poses(graphs.front(), truth[truth.size() * 99 / 100].id), c.options);
   double seconds = HUGE_VAL;
   for (int repeat = 0; repeat < c.repeats; ++repeat) {
-    result = std::move(optimize(context, graphs, c.options).front());
+    result = c.warm ? reoptimize(context, graphs.front(), earlier, c.options)
+                    : std::move(optimize(context, graphs, c.options).front());
     seconds = std::min(seconds, result.seconds);
   }
   const auto lost =

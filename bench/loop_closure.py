@@ -14,7 +14,7 @@ from isolated import fastest, run_isolated
 from place_cases import GOOD, GUESSES, HARD, TOLERANCE, WRONG, reference_alignment, write_places
 from place_peers import open3d_place
 from program import data_folder, run_case
-from tables import begin_table, milliseconds, print_row, ratio
+from tables import begin_table, headline, milliseconds, print_row, ratio
 
 SHIFT = np.array([0.37, -0.71])
 
@@ -168,11 +168,13 @@ PEER_SETTINGS = {
 def place_speed(scratch: Path) -> None:
     columns = ["Pairs", "Surefoot, ms", "Solved", "Open3D voxel, iterations", "ms", "Solved", "Open3D / ours"]
     begin_table("One place from no guess, one thread", columns)
+    ratios = []
     for scene, pairs in GOOD.items():
         runs = [our_place(scratch, scene, pair, "hard", threads=1, repeats=4) for pair in pairs]
         seconds = statistics.mean(run["seconds"] for run in runs)
         solved = errors_of(scene, pairs, [run["pose"] for run in runs])[1].sum()
-        # From the fastest setting up, until one solves as many.
+        # From the fastest setting up, until one solves as many. The first of the best counts.
+        tried = []
         for voxel, iterations in PEER_SETTINGS[scene]:
             timed = run_isolated(1, open3d_places, scene, pairs, voxel, iterations) or []
             peer_seconds = statistics.mean(time for time, _ in timed)
@@ -184,8 +186,11 @@ def place_speed(scratch: Path) -> None:
                 ratio(peer_seconds / seconds),
             ]
             print_row([f"{len(pairs)} good, {scene}", milliseconds(seconds), str(solved), *cells])
+            tried.append((-peer_solved, peer_seconds / seconds))
             if peer_solved >= solved:
                 break
+        ratios.append(min(tried)[1])
+    headline("Loop closure, one place", ratios)
 
 
 def open3d_places(

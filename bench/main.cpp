@@ -1,16 +1,4 @@
-#include <fstream>
-
 #include "cases.hpp"
-
-// Unlike getrusage, this does not start from the parent's peak.
-double surefoot::bench::peak_megabytes() {
-  std::ifstream status("/proc/self/status");
-  double kilobytes = 0;
-  for (std::string word; status >> word;) {
-    if (word == "VmHWM:") status >> kilobytes;
-  }
-  return kilobytes / 1024;
-}
 
 int main(int argc, char** argv) try {
   CLI::App app("One case of a benchmark.");

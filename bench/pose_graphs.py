@@ -6,7 +6,7 @@ from typing import Any
 
 from graph_peers import Array, Outcome, ate, g2o_clean, gtsam_solve, run_alone
 from program import data_folder, run_case
-from tables import begin_table, milliseconds, print_mean, print_row, ratio
+from tables import begin_table, headline, milliseconds, print_mean, print_row, ratio
 
 GRAPHS = ["intel", "kitti_00", "kitti_05", "manhattan", "city5000"]
 SEEDS = range(1, 11)
@@ -26,7 +26,7 @@ def surefoot(**flags: object) -> Any:
 
 
 def clean(scratch: Path) -> None:
-    columns = ["Graph", "least-squares", "g2o", "GTSAM", "g2o / ours", "Our cost", "g2o's cost"]
+    columns = ["Graph", "least-squares", "g2o", "GTSAM", "Faster peer / ours", "Our cost", "g2o's cost"]
     begin_table("Clean graphs, ms on one thread", columns)
     ratios = []
     for name in GRAPHS:
@@ -34,10 +34,11 @@ def clean(scratch: Path) -> None:
         ours = surefoot(**source(name), method="least-squares", repeats=20, write=path)
         g2o = run_alone(g2o_clean, path, 10)
         gtsam = run_alone(gtsam_solve, path, 10, "plain")
-        ratios.append(g2o.seconds / ours["seconds"])
+        ratios.append(min(g2o.seconds, gtsam.seconds) / ours["seconds"])
         times = map(milliseconds, (ours["seconds"], g2o.seconds, gtsam.seconds))
         print_row([name, *times, ratio(ratios[-1]), f"{ours['chi2']:.7g}", f"{g2o.chi2:.7g}"])
-    print_mean("g2o / ours", ratios)
+    print_mean("Faster peer / ours", ratios)
+    headline("Clean planar graph", ratios)
 
 
 def error_of(outcome: Outcome, truth: Array | None) -> float:
@@ -71,6 +72,7 @@ def outliers(scratch: Path) -> None:
         ratios.append(gnc.seconds / ours["seconds"])
         print_row(row)
     print_mean("GNC / ours", ratios)
+    headline("Planar graph, 30% outliers", ratios)
 
 
 def over_seeds(name: str, **flags: object) -> str:
@@ -118,4 +120,19 @@ def scaling(_: Path) -> None:
     print_row(["Ratio", *(ratio(large[key] / small[key]) for key in ("seconds", "megabytes")), ""])
 
 
-PARTS = [clean, outliers, accuracy, harm, scaling]
+def resolve(_: Path) -> None:
+    columns = ["Graph", "Cold, ms", "ATE, m", "Again, ms", "ATE, m", "Cold / again"]
+    begin_table("`robust` with 30% outliers after 1% more poses, one thread", columns)
+    ratios = []
+    for name in [*GRAPHS, "sphere2500", "parking-garage"]:
+        runs = [
+            surefoot(**source(name), rate=0.3, repeats=10 if name in GRAPHS else 2, warm=k) for k in (0, 1)
+        ]
+        ratios.append(runs[0]["seconds"] / runs[1]["seconds"])
+        cells = [cell for run in runs for cell in (milliseconds(run["seconds"]), f"{run['ate']:.3f}")]
+        print_row([name, *cells, ratio(ratios[-1])])
+    print_mean("Cold / again", ratios)
+    headline("Re-solve after 1% more", ratios)
+
+
+PARTS = [clean, outliers, resolve, accuracy, harm, scaling]

@@ -11,7 +11,9 @@ PROGRAM = Path(__file__).resolve().parents[1] / "build" / "bin" / "surefoot_benc
 
 def data_folder() -> Path:
     if "SUREFOOT_DATA" not in os.environ:
-        raise SystemExit("error: set SUREFOOT_DATA to the folder that holds graphs/ and clouds/")
+        raise SystemExit(
+            "error: set SUREFOOT_DATA to the folder that holds graphs/, clouds/, places/ and stereo/"
+        )
     return Path(os.environ["SUREFOOT_DATA"])
 
 

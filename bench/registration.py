@@ -11,7 +11,7 @@ from cloud_pairs import Array, Pair, pose_error, real_sets
 from cloud_peers import open3d_align, small_gicp_align
 from isolated import run_isolated
 from program import run_case
-from tables import begin_table, milliseconds, print_mean, print_row, ratio
+from tables import begin_table, headline, milliseconds, print_mean, print_row, ratio
 
 VOXEL = 0.25
 GATE = 1.0
@@ -59,6 +59,8 @@ def icp(scratch: Path) -> None:
             cells = [cell for seconds, error in results for cell in (milliseconds(seconds), error)]
             print_row([name, *cells, ratio(ratios[-1])])
         print_mean("Faster peer / ours", ratios)
+        if threads == 1:
+            headline("ICP from raw points", ratios)
 
 
 def icp_defaults(scratch: Path) -> None:

@@ -1,10 +1,12 @@
-"""Prints the tables of docs/benchmarks.md. Run it with `./dev bench`."""
+"""Measures and writes the tables and the plot of docs/benchmarks.md. Run it with `./dev bench`."""
 
 import argparse
 import tempfile
 from pathlib import Path
 
+import hot_paths
 import loop_closure
+import page
 import pose_graphs
 import registration
 import spatial
@@ -12,7 +14,14 @@ import stereo
 
 PARTS = {
     part.__name__.replace("_", "-"): part
-    for part in (*pose_graphs.PARTS, *registration.PARTS, *spatial.PARTS, *loop_closure.PARTS, *stereo.PARTS)
+    for part in (
+        *pose_graphs.PARTS,
+        *registration.PARTS,
+        *spatial.PARTS,
+        *loop_closure.PARTS,
+        *stereo.PARTS,
+        *hot_paths.PARTS,
+    )
 }
 
 
@@ -24,7 +33,8 @@ def main() -> None:
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
     with tempfile.TemporaryDirectory() as scratch:
         for part in parts:
-            PARTS[part](Path(scratch))
+            with page.section(part):
+                PARTS[part](Path(scratch))
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from graph_peers import Outcome, run_alone
 from pose_graphs import SEEDS, source, surefoot
 from program import convert_graph, run_case
 from spatial_peers import file_positions, g2o_spatial, gtsam_spatial
-from tables import begin_table, milliseconds, print_mean, print_row, ratio
+from tables import begin_table, headline, milliseconds, print_mean, print_row, ratio
 
 GRAPHS = ["sphere2500", "parking-garage", "torus3D", "smallGrid3D", "cubicle"]
 
@@ -41,6 +41,7 @@ def clean_3d(scratch: Path) -> None:
         times = map(milliseconds, (ours["seconds"], *(peer.seconds for peer in peers)))
         print_row([name, *times, ratio(ratios[-1]), f"{ours['chi2']:.6g}", f"{peers[0].chi2:.6g}", *gaps])
     print_mean("Faster peer / ours", ratios)
+    headline("Clean 3D graph", ratios)
 
 
 def exchange(scratch: Path) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from cloud_pairs import Array
 from program import data_folder, run_case
 from stereo_peers import Solver, opencv_pipeline, opencv_solver, poselib_solver, read_rig, timed_solves
-from tables import begin_table, milliseconds, print_row, ratio
+from tables import begin_table, headline, milliseconds, print_row, ratio
 
 RATES = (0.1, 0.3, 0.5, 0.7, 0.9)
 METHODS = {"robust": {}, "robust without RD-CR": {"rank-filter": 0}, "rd-cr": {"method": 1}}
@@ -63,7 +63,7 @@ class Errors(NamedTuple):
         return f"{self.motion:.2f}, {self.drift:.2f}, {self.degrees:.3f}"
 
 
-def twist_size(pose: Array) -> tuple[float, float]:
+def twist_size(pose: Any) -> tuple[float, float]:
     """Of a small motion: the whole of it, and its angle."""
     angle = float(np.linalg.norm((pose - pose.T)[[2, 0, 1], [1, 2, 0]])) / 2
     return float(np.hypot(np.linalg.norm(pose[:3, 3]), angle)), angle
@@ -135,7 +135,9 @@ def stereo_solve(scratch: Path) -> None:
         "Lucas-Kanade": opencv_pipeline(folder, 1200, "Shi-Tomasi", 21)[2],
     }
     sets["Lucas-Kanade, half wrong"] = half_wrong(sets["Lucas-Kanade"])
+    ratios = []
     for source, frames in sets.items():
+        ratios.append(np.inf)
         label = f"{source} ({statistics.mean(map(len, frames)):.0f})"
         ours = {method: our_solves(scratch, "06", frames, **flags) for method, flags in METHODS.items()}
         for method, (seconds, motions) in ours.items():
@@ -157,24 +159,28 @@ def stereo_solve(scratch: Path) -> None:
                     ratio(seconds / ours["robust"][0]),
                 ]
             )
+            ratios[-1] = min(ratios[-1], seconds / ours["robust"][0])
+    headline("Stereo solve, real matches", ratios[:2])
 
 
 def stereo_pipeline(_: Path) -> None:
     columns = ["Sequence", "Pipeline", "Matches", "ms a frame", "Motion %, drift %, degrees", "OpenCV / ours"]
     begin_table("From images to pose with 800 corners, one thread", columns)
+    usual, fastest = [], []
     for name in ("06", "01"):
         folder = sequence_folder(name)
         ours = {
-            method: run_case("sequence", folder=folder, repeats=2, **flags)[1:]
+            method: run_case("sequence", folder=folder, repeats=5, **flags)[1:]
             for method, flags in METHODS.items()
         }
-        ours["robust, two threads"] = run_case("sequence", folder=folder, repeats=2, threads=2)[1:]
+        ours["robust, two threads"] = run_case("sequence", folder=folder, repeats=5, threads=2)[1:]
         for method, runs in ours.items():
             seconds, motions = timed(runs)
             count = statistics.mean(len(run["matches"]) / 8 for run in runs)
             print_row(
                 [name, method, f"{count:.0f}", milliseconds(seconds), str(errors_of(name, motions)), ""]
             )
+        ratios = []
         for detector, window in (("Shi-Tomasi", 21), ("FAST", 21), ("FAST", 9)):
             seconds, motions, frames = min(
                 (opencv_pipeline(folder, 800, detector, window) for _ in range(2)), key=lambda run: run[0]
@@ -192,6 +198,11 @@ def stereo_pipeline(_: Path) -> None:
                     ratio(seconds / timed(ours["robust"])[0]),
                 ]
             )
+            ratios.append(seconds / timed(ours["robust"])[0])
+        usual.append(ratios[0])
+        fastest.append(min(ratios))
+    headline("Stereo, images to pose", usual)
+    headline("The same, OpenCV tuned", fastest)
 
 
 PARTS = [detection, stereo_accuracy, stereo_solve, stereo_pipeline]

@@ -93,7 +93,7 @@ def timed_solves(solve: Solver, rig: Rig, frames: list[Array]) -> tuple[float, l
 def opencv_pipeline(
     folder: Path, features: int, detector: str, window: int
 ) -> tuple[float, list[Array], list[Array]]:
-    """Corners, four-view Lucas-Kanade and solvePnPRansac: the mean time of a frame, the motions and the matches."""
+    """Corners, Lucas-Kanade and solvePnPRansac: the mean time of a frame, the motions and the matches."""
     cv = importlib.import_module("cv2")
     rig, solve = read_rig(folder), opencv_solver("ITERATIVE", 1, 0.99)
     left, right = (

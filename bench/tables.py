@@ -3,9 +3,16 @@
 import statistics
 from collections.abc import Iterable, Sequence
 
+HEADLINES: dict[str, float] = {}
+"""The ratios for the summary that this run has measured."""
+
+
+def headline(work: str, ratios: Sequence[float]) -> None:
+    HEADLINES[work] = statistics.geometric_mean(ratios)
+
 
 def begin_table(title: str, columns: Sequence[str]) -> None:
-    print(f"\n### {title}\n")
+    print(f"\n{title}:\n")
     print_row(columns)
     print_row(["---"] * len(columns))
 

@@ -1,8 +1,10 @@
-# Built as C++17 against the shared library, as a user would, and run as tests.
-foreach(example pose_graph registration)
+# Built as C++17 against the shared libraries, as a user would, and run as tests.
+foreach(example loop_closure partial_factor pose_graph registration stereo)
   add_executable(example_${example} ${example}.cpp)
   target_link_libraries(example_${example} PRIVATE surefoot::surefoot)
+  target_compile_options(example_${example} PRIVATE -O0)
   set_target_properties(example_${example} PROPERTIES CXX_STANDARD 17)
   surefoot_warnings(example_${example})
   add_test(NAME example.${example} COMMAND example_${example})
 endforeach()
+target_link_libraries(example_loop_closure PRIVATE surefoot::vision)

@@ -79,11 +79,11 @@ SUREFOOT_API std::vector<MotionResult> estimate_motion(Context& context, const S
 
 /// The defaults are the paper's. Thresholds are in the coordinates of K^-1.
 struct SUREFOOT_API DecomposeOptions {
-  int rank = 6;             ///< From 1 to 8.
-  int apg_iterations = 20;  ///< With 0, it starts from L = W and S = 0.
-  int iterations = 20;      ///< With 0, it is APG alone.
-  double lambda = 0.01;
-  double max_threshold = 0.5;  ///< The tau_0 of equation 17.
+  int rank = 6;                   ///< From 1 to 8.
+  int apg_iterations = 20;        ///< With 0, it starts from L = W and S = 0.
+  int iterations = 20;            ///< With 0, it is APG alone.
+  double sparsity_weight = 0.01;  ///< The lambda of equation 13.
+  double max_threshold = 0.5;     ///< The tau_0 of equation 17.
   ProgressCallback progress;
 
   /// Throws an Error that names the field that is wrong.

@@ -24,7 +24,8 @@ struct SUREFOOT_API OdometryOptions {
 /// Status::degenerate its translation is.
 struct OdometryResult : MotionResult {
   Pose3d T_world_camera = Pose3d::Identity();  ///< The world is the first frame.
-  /// What `inliers` refers to. Their previous views are from the last frame that had enough to match.
+  /// What `inliers` refers to. Their previous views are from an earlier frame after a failure, or during a
+  /// stop.
   std::vector<StereoMatch> matches;
 };
 

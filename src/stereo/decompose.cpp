@@ -40,7 +40,7 @@ stereo::SplitPlan stereo::plan_of(const DecomposeOptions& options, const StereoR
   return {options.rank,
           options.apg_iterations,
           options.iterations,
-          static_cast<float>(options.lambda),
+          static_cast<float>(options.sparsity_weight),
           static_cast<float>(options.max_threshold),
           static_cast<float>(0.5 / rig.camera.fx)};
 }
@@ -54,7 +54,8 @@ void DecomposeOptions::validate() const {
     if (count < 0 || count > most)
       fail("DecomposeOptions::{} must be from 0 to {}, not {}", name, most, count);
   }
-  for (const auto& [name, value] : {std::pair{"lambda", lambda}, {"max_threshold", max_threshold}}) {
+  for (const auto& [name, value] :
+       {std::pair{"sparsity_weight", sparsity_weight}, {"max_threshold", max_threshold}}) {
     if (!(value >= 1e-9 && value <= 1e9))
       fail("DecomposeOptions::{} must be from 1e-9 to 1e9, not {}", name, value);
   }

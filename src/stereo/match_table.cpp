@@ -115,7 +115,8 @@ std::vector<float> MatchTable::shares() const {
   const auto end = std::ranges::remove(sorted, 0).begin();
   const auto quartile = sorted.begin() + (end - sorted.begin()) / 4;
   std::nth_element(sorted.begin(), quartile, end);
-  const float typical = 1.5F * static_cast<float>(*quartile);
+  // Above what chance puts into a cell of an even spread.
+  const float typical = std::max(1.5F * static_cast<float>(*quartile), 2.0F);
   for (int k = 0; k < count(); ++k) {
     const float share = std::min(typical / static_cast<float>(members[cells[k]]), 1.0F);
     // A very crowded cell is likely to be one near object, whose pull on the translation is strong.

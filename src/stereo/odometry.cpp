@@ -40,7 +40,7 @@ class StereoTracker {
   }
 
  private:
-  /// The last frame that had enough features.
+  /// The frame that the next one is matched with.
   struct Anchor {
     GreyImage left;
     std::vector<stereo::Feature> features;
@@ -111,8 +111,7 @@ class StereoTracker {
     if (measured) {
       const Rigid seen = anchor_.pose * Rigid::of(step.T_previous_current);
       pose = {seen.rotation, step.status == Status::degenerate ? pose.translation : seen.translation};
-      const Rigid whole = anchor_.pose.to(pose);
-      velocity_ = anchor_age_ == 1 ? whole : exp_se3(log_se3(whole) / anchor_age_);
+      velocity_ = exp_se3(log_se3(seen_pose_.to(pose)) / (unseen_frames_ + 1));
     } else if (!step.usable()) {
       step.status = Status::failed;
       step.message += " Its pose is predicted.";
@@ -123,20 +122,29 @@ class StereoTracker {
     pose_ = fresh.pose = pose;
     moving_ = measured;
     ++frames_;
-    ++anchor_age_;
+    ++unseen_frames_;
     if (!fresh.usable()) return;
-    anchor_ = std::move(fresh);
-    anchor_age_ = 1;
+    seen_pose_ = pose;
+    unseen_frames_ = 0;
+    if (step.status != Status::ok || !measured || !stands_still(step)) anchor_ = std::move(fresh);
+  }
+
+  /// Then the anchor stays, so that a long stop adds no drift.
+  [[nodiscard]] bool stands_still(const OdometryResult& step) const {
+    const Vec6 moved = log_se3(anchor_.pose.to(pose_));
+    return moved.head<3>().norm() < 0.02 * rig_.baseline && moved.tail<3>().norm() < 1 / rig_.camera.fx &&
+           step.inliers.size() > anchor_.features.size() / 2;
   }
 
   Context* context_;
   StereoRig rig_;
   OdometryOptions options_;
   Anchor anchor_;
-  double anchor_age_ = 0;  ///< In frames, when the next one comes.
   Rigid pose_;
-  Rigid velocity_;       ///< For each frame.
-  bool moving_ = false;  ///< The last frame measured the velocity.
+  Rigid seen_pose_;        ///< Of the last frame that had enough features.
+  int unseen_frames_ = 0;  ///< Since then.
+  Rigid velocity_;         ///< For each frame.
+  bool moving_ = false;    ///< The last frame measured the velocity.
   std::size_t frames_ = 0;
 };
 

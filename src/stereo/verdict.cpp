@@ -14,7 +14,7 @@ namespace {
 
 /// The variance of a free direction, in square baselines or radians.
 constexpr double free_variance = 1e6;
-/// Noise alone gives points in a line some width. What that tells about the turn around them is above this.
+/// Over a degree, which is more than a frame usually turns.
 constexpr double most_rotation_deviation = 0.02;
 /// Chance puts fewer than this share of unrelated matches on one motion.
 constexpr double least_inlier_share = 0.04;
@@ -32,6 +32,28 @@ bool sees_near_points(const MatchTable& table, const Explanation& best) {
   return near >= 3 + table.count() / 500;
 }
 
+/// Noise also gives a line some width. A line in space is one in (x, y, d) too, where the noise is known.
+bool lies_in_a_line(const MatchTable& table, const Explanation& best) {
+  constexpr int sample = 64;
+  Eigen::Matrix4d moments = Eigen::Matrix4d::Zero();
+  for (const int step : {table.count() / sample + 1, 1}) {
+    moments.setZero();
+    for (int k = 0; k < table.count(); k += step) {
+      if (!best.explains(k)) continue;
+      const float* point = table.points() + k;
+      const Eigen::Vector4d whitened(2 * point[0], 2 * point[table.pitch()], point[2 * table.pitch()], 1);
+      moments += whitened * whitened.transpose();
+    }
+    if (moments(3, 3) < 3) continue;
+    moments /= moments(3, 3);
+    const Mat3 scatter =
+        moments.topLeftCorner<3, 3>() - moments.topRightCorner<3, 1>() * moments.bottomLeftCorner<1, 3>();
+    // Each of those coordinates has twice the variance of the noise. This allows three deviations.
+    if (spectrum_of(scatter).values[1] > 2 * 9 * best.noise * best.noise) return false;
+  }
+  return true;
+}
+
 Uncertainty uncertainty_of(const MatchTable& table, const Explanation& best) {
   Mat6 information;
   for (int k = 0; k < 36; ++k) information(k / 6, k % 6) = best.fit.hessian[packed_index(k / 6, k % 6, 6)];
@@ -46,7 +68,7 @@ Uncertainty uncertainty_of(const MatchTable& table, const Explanation& best) {
     result.fault = "The points are too far away to give the translation";
   } else if (result.covariance.diagonal().tail<3>().sum() >
                  most_rotation_deviation * most_rotation_deviation ||
-             least_scaled_eigenvalue(information) < 1e-5) {
+             lies_in_a_line(table, best)) {
     const Spectrum spectrum = spectrum_of(result.covariance);
     result.covariance += free_variance * spectrum.vectors.col(5) * spectrum.vectors.col(5).transpose();
     result.fault = "The points lie in a line or a small cluster, and the rig could have turned about it";

@@ -36,7 +36,8 @@ function(gpusim_library target)
 endfunction()
 
 gpusim_library(gpusim_core
-  core/memory.cpp core/process.cpp core/settings.cpp core/shadow.cpp core/simulator.cpp core/streams.cpp
+  core/memory.cpp core/process.cpp core/profile.cpp
+  core/settings.cpp core/shadow.cpp core/simulator.cpp core/streams.cpp
   core/timeline.cpp)
 set_target_properties(gpusim_core PROPERTIES OUTPUT_NAME gpusim)
 

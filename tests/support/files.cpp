@@ -8,6 +8,11 @@
 
 #include "surefoot/report.hpp"
 
+// glibc loses its copy of LOCPATH, which the tests of locales set.
+extern "C" const char* __lsan_default_suppressions() {  // NOLINT: the name is LeakSanitizer's.
+  return "leak:argz_add_sep\n";
+}
+
 namespace surefoot::test {
 
 Scratch::Scratch() {

@@ -57,6 +57,7 @@ Settings settings_from_environment() {
   settings.memory_size = read_setting("GPUSIM_MEMORY", settings.memory_size);
   settings.device_count = read_setting("GPUSIM_DEVICES", settings.device_count);
   settings.print_counters = read_setting("GPUSIM_STATS", 0) != 0;
+  settings.profile = read_setting("GPUSIM_PROFILE", 0) != 0;
   if (const char* text = std::getenv("GPUSIM_FAIL"); text && *text)
     settings.injection = parse_injection(text);
   return settings;

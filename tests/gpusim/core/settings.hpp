@@ -30,6 +30,7 @@ struct Settings {
   std::size_t memory_size = std::size_t{4} << 30;  // A small GPU, and little enough for the host to back.
   int device_count = 1;
   bool print_counters = false;
+  bool profile = false;
   Injection injection;
 };
 

@@ -87,6 +87,7 @@ bool Simulator::finish_process() {
   const auto held = lock();
   record_faults_of("exit", [&] { streams.finish(); });
   if (settings.print_counters) print_counters(totals);
+  print_profiles(profiles);
 
   std::vector<std::string> leaks = memory.live();
   for (std::string& handle : handles.live()) leaks.push_back(std::move(handle));

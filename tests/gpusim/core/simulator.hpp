@@ -11,6 +11,7 @@
 #include "gpusim/control.hpp"
 #include "gpusim/core/handles.hpp"
 #include "gpusim/core/memory.hpp"
+#include "gpusim/core/profile.hpp"
 #include "gpusim/core/settings.hpp"
 #include "gpusim/core/streams.hpp"
 #include "gpusim/core/timeline.hpp"
@@ -71,6 +72,7 @@ class Simulator final : public Control {
 
   Settings settings;
   Counters totals;
+  Profiles profiles;
   Memory memory;
   Handles handles;
   Streams streams;

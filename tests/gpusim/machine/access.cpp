@@ -48,6 +48,13 @@ LaneMask WarpAccess::lanes_inside(const Region& region) {
   return inside;
 }
 
+void WarpAccess::profile_request(KernelProfile& profile) const {
+  std::vector<std::uint64_t> addresses;
+  for_each_lane(lanes_, [&](unsigned lane) { addresses.push_back(addresses_[lane]); });
+  if (is_shared(*region_)) profile.note_shared(addresses, bytes_);
+  if (region_->base < address_window::shared) profile.note_global(addresses, bytes_);
+}
+
 bool WarpAccess::next_region() {
   if (remaining_ == 0) return false;
   try {
@@ -58,6 +65,8 @@ bool WarpAccess::next_region() {
   lanes_ = remaining_ & lanes_inside(*region_);
   remaining_ &= ~lanes_;
   data_ = region_->data;
+  if (KernelProfile* profile = warp_.profile()) [[unlikely]]
+    profile_request(*profile);
   if (const std::size_t stride = region_->thread_stride; stride != 0) {
     for_each_lane(lanes_, [&](unsigned lane) { offsets_[lane] += stride * (warp_.first_thread() + lane); });
   }

@@ -39,6 +39,7 @@ class WarpAccess {
 
  private:
   LaneMask lanes_inside(const Region& region);
+  void profile_request(KernelProfile& profile) const;
   bool all_at_one_address() const;
   FaultError blame(const FaultError& error, LaneMask lanes) const;
 

@@ -21,8 +21,12 @@ class Grid {
   Grid(const Launch& launch, Simulator& simulator)
       : launch_(launch),
         memory_(launch, simulator.memory),
-        machine_{*launch.kernel, memory_, simulator.timeline, simulator.totals.thread_instructions,
-                 std::mt19937_64(simulator.settings.seed)} {
+        machine_{*launch.kernel,
+                 memory_,
+                 simulator.timeline,
+                 simulator.totals.thread_instructions,
+                 std::mt19937_64(simulator.settings.seed),
+                 simulator.settings.profile ? &simulator.profiles[launch.kernel->name] : nullptr} {
     const unsigned threads = launch.threads_per_block();
     for (unsigned first = 0; first < threads; first += limits::warp_size) {
       warps_.emplace_back(machine_, first, std::min(limits::warp_size, threads - first));

@@ -81,6 +81,8 @@ bool Warp::follow(Path path) {
         return true;
       }
       machine_.thread_instructions += width;
+      if (machine_.profile) [[unlikely]]
+        machine_.profile->note_instruction(machine_.kernel.sites[path.position], width);
       if (instruction.run) {
         instruction.run(*this, instruction);
         ++path.position;

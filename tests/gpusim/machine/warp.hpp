@@ -8,6 +8,7 @@
 #include <random>
 #include <vector>
 
+#include "gpusim/core/profile.hpp"
 #include "gpusim/core/timeline.hpp"
 #include "gpusim/machine/kernel.hpp"
 
@@ -34,6 +35,7 @@ struct Machine {
   Timeline& timeline;
   std::uint64_t& thread_instructions;
   std::mt19937_64 random;
+  KernelProfile* profile;  // Null unless it is asked for.
 };
 
 /// At a divergent branch a warp splits into paths, which run one at a time and meet again at the branch's
@@ -49,6 +51,7 @@ class Warp {
   unsigned first_thread() const { return first_thread_; }
   AddressSpace& memory() { return machine_.memory; }
   Timeline& timeline() { return machine_.timeline; }
+  KernelProfile* profile() { return machine_.profile; }
   std::uint64_t random() { return machine_.random(); }
 
   void start();

@@ -16,12 +16,12 @@ set_target_properties(gpusim_test_module PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${C
 
 add_executable(gpusim_tests
   arithmetic_test.cu conjugate_gradient_test.cu planted_bugs_test.cu threads_test.cu thrust_test.cu
-  control_test.cpp libraries_test.cpp process_test.cpp runtime_test.cpp)
+  control_test.cpp libraries_test.cpp process_test.cpp profile_test.cpp ../core/profile.cpp runtime_test.cpp)
 gpusim_cuda_target(gpusim_tests 75-virtual)
 set_target_properties(gpusim_tests PROPERTIES UNITY_BUILD ON)
 target_compile_definitions(gpusim_tests PRIVATE GPUSIM_TEST_MODULE="$<TARGET_FILE:gpusim_test_module>")
 target_link_libraries(gpusim_tests PRIVATE
-  gpusim_control CUDA::cudart CUDA::cusolver CUDA::cusparse GTest::gtest_main)
+  gpusim_control CUDA::cudart CUDA::cusolver CUDA::cusparse GTest::gtest_main fmt::fmt)
 add_dependencies(gpusim_tests gpusim gpusim_test_module)
 
 gtest_discover_tests(gpusim_tests
