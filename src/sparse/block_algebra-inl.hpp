@@ -10,6 +10,7 @@
 
 #include <cmath>
 
+#include "kernels/host_device.hpp"
 #include "sparse/block_kernels.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -73,6 +74,39 @@ class RightFactor {
 
   BlockVector<B> elements_[B][B];
 };
+
+/// target -= the sum of left right', over sources whose `rights` are given, and whose lefts lie `offset`
+/// further. The target stays in registers throughout.
+template <int B>
+HWY_INLINE void subtract_products(const double* const* rights, int sources, std::ptrdiff_t offset,
+                                  double* target) {
+  const BlockTag<B> d;
+  constexpr int parts = (B + block_lanes<B> - 1) / block_lanes<B>;
+  BlockVector<B> sums[B][parts];
+  const auto place = [](int column, int part) { return column * block_stride<B> + part * block_lanes<B>; };
+  SUREFOOT_UNROLL
+  for (int k = 0; k < B * parts; ++k)
+    sums[k / parts][k % parts] = hn::LoadU(d, target + place(k / parts, k % parts));
+  for (int source = 0; source < sources; ++source) {
+    const double* right = rights[source];
+    SUREFOOT_UNROLL
+    for (int k = 0; k < B; ++k) {
+      BlockVector<B> left[parts];
+      SUREFOOT_UNROLL
+      for (int part = 0; part < parts; ++part) left[part] = hn::LoadU(d, right + offset + place(k, part));
+      SUREFOOT_UNROLL
+      for (int c = 0; c < B; ++c) {
+        const BlockVector<B> factor = hn::Set(d, right[place(k, 0) + c]);
+        SUREFOOT_UNROLL
+        for (int part = 0; part < parts; ++part)
+          sums[c][part] = hn::NegMulAdd(left[part], factor, sums[c][part]);
+      }
+    }
+  }
+  SUREFOOT_UNROLL
+  for (int k = 0; k < B * parts; ++k)
+    hn::StoreU(sums[k / parts][k % parts], d, target + place(k / parts, k % parts));
+}
 
 /// target -= block x
 template <int B>

@@ -14,6 +14,28 @@
 HWY_BEFORE_NAMESPACE();
 namespace surefoot::HWY_NAMESPACE {
 
+/// Applies the updates from entry `r` of a row on, for as many columns as have the same rows from there down,
+/// as those of a supernode do. Returns how many that is.
+template <int B>
+HWY_INLINE int update_from_alike(const CholeskyPattern& pattern, int r, int row_end, const int* entry_of_row,
+                                 double* values) {
+  // Their right factors stay in the first-level cache, and the prefetcher follows as many streams.
+  constexpr int most = 8;
+  const int* rows = pattern.rows.data();
+  const auto [first, last] = pattern.row_entries[r];
+  const double* rights[most] = {block_at<B>(values, first)};
+  int count = 1;
+  for (; count < most && r + count < row_end; ++count) {
+    const auto [other, other_end] = pattern.row_entries[r + count];
+    if (!std::equal(rows + first, rows + last, rows + other, rows + other_end)) break;
+    rights[count] = block_at<B>(values, other);
+  }
+  for (int entry = first; entry < last; ++entry)
+    subtract_products<B>(rights, count, std::ptrdiff_t{block_size<B>} * (entry - first),
+                         block_at<B>(values, entry_of_row[rows[entry]]));
+  return count;
+}
+
 /// Left-looking: each column gathers the updates of the earlier columns that have an entry in its row.
 template <int B>
 bool factor_blocks(const CholeskyPattern& pattern, const std::uint8_t* held, double* values,
@@ -26,6 +48,11 @@ bool factor_blocks(const CholeskyPattern& pattern, const std::uint8_t* held, dou
     for (int entry = begin; entry < end; ++entry) entry_of_row[rows[entry]] = entry;
 
     for (int r = pattern.row_start[column]; r < pattern.row_start[column + 1]; ++r) {
+      // A smaller right factor fits in the registers, which is better still.
+      if constexpr (B > 4) {
+        r += update_from_alike<B>(pattern, r, pattern.row_start[column + 1], entry_of_row, values) - 1;
+        continue;
+      }
       const auto [first, last] = pattern.row_entries[r];
       const RightFactor<B> right = RightFactor<B>::transposed(block_at<B>(values, first));
       for (int entry = first; entry < last; ++entry) {
