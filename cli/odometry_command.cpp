@@ -71,6 +71,21 @@ OdometryResult add_files(StereoOdometry& odometry, const StereoFiles& files) {
   }
 }
 
+/// How many frames are missing before each one, by the usual step between their numbers.
+std::vector<long> gaps_in(const std::vector<StereoFiles>& frames) {
+  std::vector<double> steps(frames.size());
+  for (std::size_t k = 1; k < frames.size(); ++k)
+    steps[k] = static_cast<double>(frames[k].number - frames[k - 1].number);
+  std::vector<double> sorted = steps;
+  std::ranges::sort(sorted);
+  // Past this, a prediction is worth nothing.
+  constexpr double longest = 100;
+  std::vector<long> gaps(frames.size());
+  for (std::size_t k = 1; k < frames.size(); ++k)
+    gaps[k] = std::lround(std::min(steps[k] / sorted[sorted.size() / 2], longest)) - 1;
+  return gaps;
+}
+
 /// Adds a step to the report on the whole run.
 void note_step(const OdometryResult& step, std::uint64_t number, Report& run) {
   constexpr std::size_t most_warnings = 20;
@@ -95,7 +110,9 @@ int run_odometry(const CommonArguments& common, const OdometryArguments& argumen
   std::vector<Pose3d> poses;
   std::vector<std::uint64_t> failed;
   std::vector<std::uint64_t> doubtful;
+  const std::vector<long> gaps = gaps_in(sequence.frames);
   for (const StereoFiles& files : sequence.frames) {
+    for (long lost = 0; lost < gaps[steps.size()]; ++lost) odometry.add({}, {});
     OdometryResult& step = steps.emplace_back(add_files(odometry, files));
     step.matches = std::vector<StereoMatch>();
     step.inliers = std::vector<std::size_t>();

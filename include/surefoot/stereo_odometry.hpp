@@ -21,7 +21,8 @@ struct SUREFOOT_API OdometryOptions {
 };
 
 /// The motion since the frame before. With Status::failed it is predicted from earlier motion, and with
-/// Status::degenerate its translation is.
+/// Status::degenerate its translation is. The step after a failure takes back the prediction's error, which
+/// its covariance includes.
 struct OdometryResult : MotionResult {
   Pose3d T_world_camera = Pose3d::Identity();  ///< The world is the first frame.
   /// What `inliers` refers to. Their previous views are from an earlier frame after a failure, or during a
@@ -39,7 +40,7 @@ class SUREFOOT_API StereoOdometry {
   ~StereoOdometry();
 
   /// Two empty views stand for a frame that was lost. Throws Error for an invalid view, images of unequal
-  /// size, or left and right swapped. After an error or a cancellation, the odometry is as it was.
+  /// size, or a first pair that is swapped. After an error or a cancellation, the odometry is as it was.
   OdometryResult add(const ImageView& left, const ImageView& right);
 
  private:

@@ -26,10 +26,24 @@ bool converts_faithfully(const nb::object& array, const Layout& layout) {
 
 }  // namespace
 
+nb::object plain_array(nb::handle source, bool whole_numbers) {
+  const nb::module_ numpy = nb::module_::import_("numpy");
+  // Every solver leaves out, or refuses, what is not a number.
+  if (nb::hasattr(source, "mask") && nb::hasattr(source, "filled"))
+    return source.attr("astype")("float64").attr("filled")(NAN);
+  // NumPy makes floats of a list that holds both small ids and huge ones.
+  if (whole_numbers && (nb::isinstance<nb::list>(source) || nb::isinstance<nb::tuple>(source))) {
+    nb::list numbers;
+    for (const nb::handle item : source) numbers.append(nb::module_::import_("operator").attr("index")(item));
+    return numpy.attr("array")(numbers, "uint64");
+  }
+  return numpy.attr("asarray")(source);
+}
+
 nb::ndarray<nb::ro> read_array(nb::handle source, const Layout& layout) noexcept {
   try {
     const nb::module_ numpy = nb::module_::import_("numpy");
-    const nb::object given = numpy.attr("asarray")(source);
+    const nb::object given = plain_array(source, layout.whole_numbers);
     if (!converts_faithfully(given, layout)) return {};
     auto array = nb::cast<nb::ndarray<nb::ro>>(numpy.attr("require")(given, dtype_of(layout), "CA"));
     if (array.ndim() == 0) return {};

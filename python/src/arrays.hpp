@@ -84,6 +84,9 @@ struct Layout {
   bool whole_numbers;
 };
 
+/// As numpy.asarray, with NaN for what is masked. Throws what NumPy raises.
+nb::object plain_array(nb::handle source, bool whole_numbers);
+
 /// Anything that NumPy can make such an array of, contiguous. It is not valid if there is none.
 nb::ndarray<nb::ro> read_array(nb::handle source, const Layout& layout) noexcept;
 

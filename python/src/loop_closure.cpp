@@ -58,6 +58,15 @@ void bind_images(nb::module_& module) {
       "images"_a, "patches"_a);
 }
 
+/// Keeps its samples for pickling.
+struct SampledTrajectory : Trajectory {
+  SampledTrajectory(const std::vector<double>& all_times, const std::vector<Pose3d>& all_poses)
+      : Trajectory(all_times, all_poses), times(all_times), poses(all_poses) {}
+
+  std::vector<double> times;
+  std::vector<Pose3d> poses;
+};
+
 void bind_keyframes(nb::module_& module) {
   Record<CameraRig>(module, "CameraRig", Access::writable)
       .field("camera", &CameraRig::camera)
@@ -89,15 +98,40 @@ void bind_keyframes(nb::module_& module) {
       .field("frames", &Sequence::frames)
       .field("has_odometry", &Sequence::has_odometry)
       .field("warnings", &Sequence::warnings);
-  nb::class_<Trajectory>(module, "Trajectory")
-      .def(nb::init<std::vector<double>, std::vector<Pose3d>>(), "times"_a, "poses"_a)
+  nb::class_<SampledTrajectory>(module, "Trajectory")
+      .def(nb::init<const std::vector<double>&, const std::vector<Pose3d>&>(), "times"_a, "poses"_a)
       .def("covers", &Trajectory::covers, "time"_a)
-      .def("at", &Trajectory::at, "time"_a);
+      .def("at", &Trajectory::at, "time"_a)
+      .def("_values",
+           [](const SampledTrajectory& self) {
+             nb::dict values;
+             values["times"] = self.times;
+             values["poses"] = self.poses;
+             return values;
+           })
+      .attr("__reduce__") = nb::module_::import_("surefoot._records").attr("Record").attr("__reduce__");
   module.def("read_places", read_places, "path"_a, WithoutGil());
   module.def("read_sequence", read_sequence, "folder"_a, WithoutGil());
 }
 
 #ifdef SUREFOOT_WITH_VISION
+/// A frame is skipped if its loader throws Error, which from Python arrives as another type.
+KeyframeLoader with_native_errors(KeyframeLoader load) {
+  if (!load) return {};
+  return [load = std::move(load)] {
+    try {
+      return load();
+    } catch (const nb::python_error& error) {
+      const GilHeld held;
+      if (!error.matches(PyExc_OSError) && !error.matches(nb::module_::import_("surefoot").attr("Error")))
+        throw;
+      throw Error(nb::str(error.value()).c_str());
+    } catch (const nb::cast_error&) {
+      throw nb::type_error("a frame's loader must return a Keyframe");
+    }
+  };
+}
+
 void bind_verifier(nb::module_& module) {
   using Self = InSession<LoopVerifier>;
   nb::class_<Self>(module, "LoopVerifier")
@@ -115,7 +149,8 @@ void bind_verifier(nb::module_& module) {
           "reference"_a, "source"_a, nb::kw_only(), "progress"_a = nb::none());
   module.def(
       "find_revisits",
-      [](Session& session, const Sequence& sequence, RevisitOptions options, const PythonProgress& progress) {
+      [](Session& session, Sequence sequence, RevisitOptions options, const PythonProgress& progress) {
+        for (SequenceFrame& frame : sequence.frames) frame.load = with_native_errors(frame.load);
         options.loop = session.watched(options.loop);
         return session.run(progress, [&] { return find_revisits(session.context, sequence, options); });
       },

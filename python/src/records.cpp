@@ -50,7 +50,7 @@ std::shared_ptr<Fields> Fields::of(nb::handle type, void (*construct)(void*), co
   return owner;
 }
 
-void Fields::add(const Field& field, Access access, const nb::object& getter) {
+void Fields::add(const Field& field, const nb::object& getter) {
   fields_.push_back(field);
   nb::object setter = nb::none();
   if (access == Access::writable) {
@@ -64,7 +64,9 @@ void Fields::add(const Field& field, Access access, const nb::object& getter) {
 
 void Fields::assign(nb::handle self, const Field& field, nb::handle value) const {
   try {
-    field.set(start_of(self, type_) + field.offset, value);
+    // nanobind takes NumPy's numbers, but not its booleans.
+    const bool is_flag = std::string_view(Py_TYPE(value.ptr())->tp_name).starts_with("numpy.bool");
+    field.set(start_of(self, type_) + field.offset, is_flag ? nb::bool_(value) : value);
   } catch (const nb::cast_error&) {
     throw nb::type_error(nb::cast<std::string>(helper("wrong_value")(self, field.name, value)).c_str());
   }
@@ -93,9 +95,9 @@ nb::dict Fields::values_of(nb::handle self) const {
 
 void bind_items(nb::module_& module) {
   nb::class_<Items>(module, "_Items")
-      .def("__len__", [](const Items& items) { return items.size(); })
+      .def("__len__", [](const Items& items) { return items.size; })
       .def("_item", [](const Items& items, std::size_t k) {
-        if (k >= items.size()) throw nb::index_error();
+        if (k >= items.size) throw nb::index_error();
         return items.item(k);
       });
   helper("complete_sequence")(module.attr("_Items"));

@@ -33,7 +33,9 @@ class Fields {
   /// Adds the methods that every record has. The fields of a base class come first.
   static std::shared_ptr<Fields> of(nb::handle type, void (*construct)(void*), const Fields* base);
 
-  void add(const Field& field, Access access, const nb::object& getter);
+  void add(const Field& field, const nb::object& getter);
+
+  Access access = Access::frozen;
 
  private:
   void assign(nb::handle self, const Field& field, nb::handle value) const;
@@ -47,10 +49,9 @@ class Fields {
 /// Where a record's fields start. Throws TypeError unless it is a constructed instance of the type.
 char* start_of(nb::handle self, nb::handle type);
 
-/// A list inside a record, whose items are copied one at a time.
+/// A list inside a record, whose items become Python objects one at a time.
 struct Items {
-  nb::object owner;
-  std::function<std::size_t()> size;
+  std::size_t size;
   std::function<nb::object(std::size_t)> item;
 };
 
@@ -61,27 +62,36 @@ constexpr bool is_list_of_records = false;
 template <class Item>
 constexpr bool is_list_of_records<std::vector<Item>> = !IsDense<Item>;
 
+template <class Struct>
+std::shared_ptr<Fields>& fields_of() {
+  static std::shared_ptr<Fields> fields;
+  return fields;
+}
+
 template <class Field>
-nb::object getter_at(nb::handle type, std::ptrdiff_t offset) {
+nb::object getter_at(nb::handle type, std::ptrdiff_t offset, Access owner) {
   const auto field_of = [type, offset](nb::handle self) {
     return reinterpret_cast<const Field*>(start_of(self, type) + offset);
   };
   if constexpr (is_list_of_records<Field>) {
     return nb::cpp_function(
-        [field_of](nb::handle self) -> nb::typed<nb::sequence, typename Field::value_type> {
-          const Field* list = field_of(self);
-          return nb::steal<nb::sequence>(
-              nb::cast(Items{nb::borrow(self), [list] { return list->size(); },
-                             [list](std::size_t k) { return nb::cast((*list)[k], nb::rv_policy::copy); }})
-                  .release());
+        [field_of, owner](nb::handle self) -> nb::typed<nb::sequence, typename Field::value_type> {
+          // A frozen record's list cannot change, so it needs no copy.
+          const auto copy =
+              owner == Access::writable ? std::make_shared<const Field>(*field_of(self)) : nullptr;
+          const Field* list = copy ? copy.get() : field_of(self);
+          Items items{list->size(), [list, copy, keep = nb::borrow(self)](std::size_t k) {
+                        return nb::cast((*list)[k], nb::rv_policy::copy);
+                      }};
+          return nb::steal<nb::sequence>(nb::cast(std::move(items)).release());
         },
         nb::is_method(), nb::is_getter());
   } else {
-    // An optional's contents could go away under a reference.
-    constexpr bool is_optional = requires(Field field) { field.has_value(); };
-    using Result = std::conditional_t<is_optional, Field, const Field&>;
-    return nb::cpp_function([field_of](nb::handle self) -> Result { return *field_of(self); },
-                            nb::is_method(), nb::is_getter(), nb::rv_policy::reference_internal);
+    const auto get = [field_of](nb::handle self) -> const Field& { return *field_of(self); };
+    // A frozen record must not change under its holder when the field is assigned to.
+    if (owner == Access::writable && fields_of<Field>() && fields_of<Field>()->access == Access::frozen)
+      return nb::cpp_function(get, nb::is_method(), nb::is_getter(), nb::rv_policy::copy);
+    return nb::cpp_function(get, nb::is_method(), nb::is_getter(), nb::rv_policy::reference_internal);
   }
 }
 
@@ -90,20 +100,15 @@ void set_field(void* field, nb::handle value) {
   *static_cast<Field*>(field) = nb::cast<Field>(value);
 }
 
-template <class Struct>
-std::shared_ptr<Fields>& fields_of() {
-  static std::shared_ptr<Fields> fields;
-  return fields;
-}
-
 template <class Struct, class... Base>
 class Record : public nb::class_<Struct, Base...> {
  public:
   Record(nb::module_& module, const char* name, Access access = Access::frozen)
-      : nb::class_<Struct, Base...>(module, name), access_(access) {
+      : nb::class_<Struct, Base...>(module, name) {
     const Fields* base = nullptr;
     ((base = fields_of<Base>().get()), ...);
     fields_of<Struct>() = Fields::of(*this, [](void* place) { new (place) Struct(); }, base);
+    fields_of<Struct>()->access = access;
     if constexpr (requires { sample_.validate(); }) this->def("validate", &Struct::validate);
   }
 
@@ -111,13 +116,13 @@ class Record : public nb::class_<Struct, Base...> {
   Record& field(const char* name, Field Owner::* member) {
     const std::ptrdiff_t offset =
         reinterpret_cast<char*>(&(sample_.*member)) - reinterpret_cast<char*>(&sample_);
-    fields_of<Struct>()->add({name, offset, set_field<Field>}, access_, getter_at<Field>(*this, offset));
+    Fields& fields = *fields_of<Struct>();
+    fields.add({name, offset, set_field<Field>}, getter_at<Field>(*this, offset, fields.access));
     return *this;
   }
 
  private:
   Struct sample_{};
-  Access access_;
 };
 
 template <class Enum>

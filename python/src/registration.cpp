@@ -166,6 +166,7 @@ void bind_registration(nb::module_& module) {
       .field("gradient", &IcpEquations::gradient)
       .field("squared_error", &IcpEquations::squared_error)
       .field("matches", &IcpEquations::matches);
+  nb::implicitly_convertible<nb::ndarray<nb::ro, nb::shape<-1, 3>>, PointCloud>();
   bind_alignment(module);
   bind_cloud_files(module);
   bind_mapping(module);

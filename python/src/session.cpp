@@ -77,10 +77,10 @@ void Session::take_turn(const PythonProgress& progress, const std::function<void
   const bool on_main_thread = is_main_thread();
   {
     const InterruptWatch watch(on_main_thread);
-    const nb::gil_scoped_release released;
+    const GilReleased released;
     std::unique_lock lock(turn_, std::defer_lock);
     while (!lock.try_lock_for(signal_interval)) {
-      const nb::gil_scoped_acquire acquired;
+      const GilHeld acquired;
       raise_pending_signals();
     }
     const ThreadMark mark(caller_);
@@ -100,11 +100,15 @@ bool Session::go_on(const Progress& progress) {
       on_main_thread_ && caller_ == std::this_thread::get_id() && now - last_look_ > signal_interval;
   if (!progress_ && !stop && !due) return true;
   if (due) last_look_ = now;
-  const nb::gil_scoped_acquire acquired;
+  const GilHeld acquired;
   const ThreadMark mark(in_callback_);
   if (stop && interrupt_would_raise()) return false;
   raise_pending_signals();
-  return !progress_ || progress_(progress.stage, progress.fraction).ptr() != Py_False;
+  if (!progress_) return true;
+  // Python code gives up and retakes the GIL as it runs.
+  nb::object answer;
+  sleep_if_python_exits([&] { answer = progress_(progress.stage, progress.fraction); });
+  return answer.is_none() || nb::bool_(answer);
 }
 
 }  // namespace surefoot::python

@@ -5,6 +5,7 @@
 #include <mutex>
 #include <thread>
 
+#include "gil.hpp"
 #include "records.hpp"
 
 namespace surefoot::python {
@@ -23,7 +24,7 @@ class Session {
   auto run(const PythonProgress& progress, Work work) {
     std::optional<decltype(work())> result;
     take_turn(progress, [&] { result.emplace(work()); });
-    return std::move(result).value();
+    return std::move(result).value();  // NOLINT(bugprone-unchecked-optional-access): or take_turn throws.
   }
 
   /// A copy of the options whose callback reports to whichever call of this session is running.
@@ -57,7 +58,7 @@ struct InSession {
 
 /// Binds solve(context, inputs..., options) as name(context, inputs..., options, *, progress).
 template <class Options, class... Inputs, class Solve, class... Names>
-void bind_solver(nb::module_& module, const char* name, Solve solve, Names... names) {
+void bind_solver(nb::module_& module, const char* name, Solve solve, const Names&... names) {
   module.def(
       name,
       [solve](Session& session, const Inputs&... inputs, const Options& options,
@@ -69,7 +70,7 @@ void bind_solver(nb::module_& module, const char* name, Solve solve, Names... na
 }
 
 using Path = std::filesystem::path;
-using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
+using WithoutGil = nb::call_guard<GilReleased>;
 
 void bind_context(nb::module_& module);
 void bind_graphs(nb::module_& module);

@@ -84,6 +84,7 @@ void bind_stereo(nb::module_& module) {
       .field("sparse", &Decomposition::sparse)
       .field("outliers", &Decomposition::outliers)
       .field("reduced_measurements", &Decomposition::reduced_measurements);
+  nb::implicitly_convertible<nb::ndarray<nb::ro, nb::shape<-1, 8>>, StereoMatches>();
   const auto solve = [](auto&... arguments) { return estimate_motion(arguments...); };
   bind_solver<MotionOptions, StereoRig, StereoMatches>(module, "estimate_motion", solve, "rig"_a, "frame"_a);
   bind_solver<MotionOptions, StereoRig, std::vector<StereoMatches>>(module, "estimate_motion", solve, "rig"_a,

@@ -32,7 +32,7 @@ bool borrow(nb::handle source, Borrowed<CloudView>& cloud) noexcept try {
     cloud = {nb::cast<const PointCloud&>(source), {nb::borrow(source)}};
     return true;
   }
-  nb::object array = nb::module_::import_("numpy").attr("asarray")(source);
+  nb::object array = plain_array(source, false);
   if (nb::cast<int>(array.attr("ndim")) != 2 || array.attr("shape")[1] < nb::int_(3)) return false;
   const bool single = has_dtype(array, "float32");
   if (!single && !has_dtype(array, "float64")) array = array.attr("astype")("float64", "C", "same_kind");

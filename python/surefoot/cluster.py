@@ -88,7 +88,10 @@ class _Job:
 
     def run(self, chunk: _Chunk) -> list[Any]:
         solver = getattr(surefoot, self.solver) if isinstance(self.solver, str) else self.solver
-        return list(solver(self._context(), *self.leading, chunk.problems, **self.keywords))
+        results = list(solver(self._context(), *self.leading, chunk.problems, **self.keywords))
+        if len(results) != len(chunk.problems):
+            raise surefoot.Error(f"the solver gave {len(results)} results for {len(chunk.problems)} problems")
+        return results
 
     def _context(self) -> surefoot.Context:
         worker = distributed.get_worker()

@@ -20,7 +20,7 @@ def complete(text: str, module: Any, kinds: dict[str, dict[str, str]]) -> str:
     name = re.findall(r"\w+", text)[1]
     kinds[name] = dict(re.findall(r"@property\n    def (\w+)\(self\) -> (.*?): \.\.\.", text))
     record = getattr(module, name)
-    if not hasattr(record, "_values"):
+    if not hasattr(record, "replace"):
         return text
     known = {field: kind for base in record.__mro__ for field, kind in kinds.get(base.__name__, {}).items()}
     fields = "".join(f"\n        {field}: {as_input(known[field])} = ...," for field in record()._values())

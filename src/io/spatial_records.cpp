@@ -7,8 +7,14 @@
 namespace surefoot {
 
 Pose3d quaternion_pose_at(TextFile& file, std::size_t first) {
+  std::array<std::size_t, 7> fields{};
+  for (std::size_t& field : fields) field = first++;
+  return quaternion_pose_in(file, fields);
+}
+
+Pose3d quaternion_pose_in(TextFile& file, std::span<const std::size_t, 7> fields) {
   Eigen::Matrix<double, 7, 1> numbers;
-  for (double& number : numbers) number = file.number(first++);
+  for (int k = 0; k < 7; ++k) numbers[k] = file.number(fields[k]);
   const Eigen::Quaterniond turn(numbers.tail<4>());
   if (turn.norm() < 1e-6) file.fail("the quaternion is zero, so it names no rotation");
   return Rigid{turn.normalized().toRotationMatrix(), numbers.head<3>()}.isometry();

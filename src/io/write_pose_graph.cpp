@@ -3,6 +3,8 @@
 #include <cmath>
 #include <iterator>
 
+#include "core/fail.hpp"
+#include "core/se3.hpp"
 #include "io/spatial_records.hpp"
 #include "io/write_file.hpp"
 #include "surefoot/pose_graph_io.hpp"
@@ -27,9 +29,35 @@ void append_prior(std::string& text, const Prior2d& prior) {
   append_measurement(text, pose, m);
 }
 
+const char* pose_fault(const Pose2d& pose) {
+  return std::isfinite(pose.x + pose.y + pose.theta) ? nullptr : "is not finite";
+}
+const char* pose_fault(const Pose3d& pose) { return rigid_fault(pose.matrix()); }
+
+/// What the readers would refuse, or would take for another pose, must not replace a good file.
+template <class Vertex>
+void check_writable(const std::filesystem::path& path, const std::vector<Vertex>& vertices) {
+  for (const Vertex& vertex : vertices) {
+    if (const char* fault = pose_fault(vertex.T_world_pose))
+      fail("{}: cannot write: pose {} {}", path.string(), vertex.id, fault);
+  }
+}
+
+template <class Graph>
+void check_writable_graph(const std::filesystem::path& path, const Graph& graph) {
+  check_writable(path, graph.vertices);
+  const auto check = [&](const char* kind, PoseId id, const auto& pose, const auto& information) {
+    if (const char* fault = information.allFinite() ? pose_fault(pose) : "is not finite")
+      fail("{}: cannot write: {} pose {} {}", path.string(), kind, id, fault);
+  };
+  for (const auto& edge : graph.edges) check("an edge from", edge.from, edge.T_from_to, edge.information);
+  for (const auto& prior : graph.priors) check("a prior on", prior.id, prior.T_world_pose, prior.information);
+}
+
 }  // namespace
 
 void write_pose_graph(const std::filesystem::path& path, const PoseGraph2d& graph) {
+  check_writable_graph(path, graph);
   std::string text;
   const auto out = std::back_inserter(text);
   for (const auto& [id, pose, fixed] : graph.vertices) {
@@ -46,6 +74,7 @@ void write_pose_graph(const std::filesystem::path& path, const PoseGraph2d& grap
 
 void write_trajectory(const std::filesystem::path& path, const std::vector<Vertex2d>& vertices,
                       TrajectoryFormat format) {
+  check_writable(path, vertices);
   std::string text;
   const auto out = std::back_inserter(text);
   for (const Vertex2d& vertex : vertices) {
@@ -63,6 +92,7 @@ void write_trajectory(const std::filesystem::path& path, const std::vector<Verte
 }
 
 void write_pose_graph(const std::filesystem::path& path, const PoseGraph3d& graph, InformationScale scale) {
+  check_writable_graph(path, graph);
   // g2o's priors are about a sensor, which is here at the pose itself.
   std::string text = graph.priors.empty() ? "" : "PARAMS_SE3OFFSET 0 0 0 0 0 0 0 1\n";
   const auto out = std::back_inserter(text);
@@ -87,6 +117,7 @@ void write_pose_graph(const std::filesystem::path& path, const PoseGraph3d& grap
 
 void write_trajectory(const std::filesystem::path& path, const std::vector<Vertex3d>& vertices,
                       TrajectoryFormat format) {
+  check_writable(path, vertices);
   std::string text;
   for (const Vertex3d& vertex : vertices) {
     if (format == TrajectoryFormat::tum) {

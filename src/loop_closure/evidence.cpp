@@ -15,6 +15,13 @@ constexpr double most_separation = 27.9;
 
 double largest_deviation(const Mat3& covariance) { return std::sqrt(spectrum_of(covariance).values[2]); }
 
+bool is_same_place(const PlacePoses& a, const PlacePoses& b) {
+  // In metres and radians together: the jitter of odometry at a standstill.
+  constexpr double least_motion = 0.01;
+  return log_se3(a.reference.to(b.reference)).norm() < least_motion &&
+         log_se3(a.source.to(b.source)).norm() < least_motion;
+}
+
 }  // namespace
 
 // The paper takes the odometry between places to be exact.
@@ -57,6 +64,13 @@ void Evidence::add(AlignedPlace place, const PlacePoses& poses) {
   if (entries_.back().place.result.verdict != Verdict::accepted) return;
   const auto group = std::ranges::find_if(groups_, [&](const Group& one) { return agrees(one, index); });
   if (group != groups_.end()) {
+    if (std::ranges::any_of(group->members,
+                            [&](std::size_t k) { return is_same_place(entries_[k].poses, poses); })) {
+      PlaceResult& result = entries_.back().place.result;
+      result.verdict = Verdict::undecided;
+      result.reason = "Neither sensor has moved since an earlier place, so it adds no evidence.";
+      return;
+    }
     group->fused = fuse(group->fused, carried(index, group->members[0]));
     group->members.push_back(index);
   } else if (options_.method == LoopMethod::robust || groups_.empty()) {

@@ -33,6 +33,8 @@ void report_findings(const std::vector<PoseId>& ids, int graph_edges, const Find
 template <class Graph, class Result>
 Graph kept_part(const Graph& graph, const Result& result) {
   if (result.vertices.empty()) fail("the result has no poses: {}", result.message);
+  if (!std::ranges::equal(result.vertices, pose_ids(graph), {}, [](const auto& vertex) { return vertex.id; }))
+    fail("the result does not hold this graph's poses");
   std::vector<std::uint8_t> rejected(graph.edges.size());
   for (const std::size_t index : result.rejected) {
     if (index >= rejected.size()) fail("the result rejects edge {}, which this graph does not have", index);

@@ -41,17 +41,24 @@ struct Sample {
     const int pitch = pitch_of(count);
     rows.resize(static_cast<std::size_t>(point_rows) * pitch);
     weights.resize(pitch);
+    pulls.resize(pitch);
     residuals.resize(pitch);
     for (int k = 0; k < count; ++k) {
       for (int row = 0; row < point_rows; ++row)
         rows[row * pitch + k] = table.points()[row * table.pitch() + drawn[k].first];
       weights[k] = drawn[k].second;
+      // A wrong disparity that is large has a great pull on the translation, so the search distrusts any that
+      // leaps.
+      const auto [low, high] = std::minmax(rows[2 * pitch + k], rows[5 * pitch + k]);
+      const float leap = (high - low) / (0.1F * std::abs(low) + 4 * table.pixel());
+      pulls[k] = weights[k] / (1 + leap * leap * leap * leap);
     }
   }
 
   int count = 0;
   std::vector<float> rows;
   std::vector<float> weights;
+  std::vector<float> pulls;  ///< The weights in the search.
   std::vector<float> residuals;
 };
 
@@ -82,7 +89,7 @@ void search_samples(Call& call, std::span<Attempt> attempts, float max_noise) {
     // A scale of 1 is 45 degrees, which takes in every match.
     const float first = std::max(attempts[k].near ? 0.0F : 1.0F, 3 * search_scale * pixel);
     jobs.push_back({sample.rows.data(),
-                    sample.weights.data(),
+                    sample.pulls.data(),
                     sample.count,
                     attempts[k].found.fit.motion,
                     {first, search_scale * pixel, 0.3F * pixel, 50},

@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 
-#include "core/fail.hpp"
 #include "image/corners.hpp"
 
 namespace surefoot::stereo {
@@ -112,20 +111,18 @@ TrackingPlan plan_for(Reach reach, const GreyView& image) {
 
 }  // namespace
 
-std::vector<Feature> find_features(Call& call, const GreyView& left, const GreyView& right,
-                                   const OdometryOptions& options) {
+bool find_features(Call& call, const GreyView& left, const GreyView& right, const OdometryOptions& options,
+                   std::vector<Feature>& features) {
   const std::vector<Corner> corners = spread_corners(left, options.features);
   const int reach = options.max_disparity > 0 ? options.max_disparity : left.width / 8;
-  std::vector<Feature> features = search_rows(call, left, right, corners, reach);
+  features = search_rows(call, left, right, corners, reach);
   const std::ptrdiff_t deep = count_with_depth(features);
-  if (deep < std::ssize(corners) / 3) {
-    const std::ptrdiff_t swapped =
-        count_with_depth(search_rows(call, right, left, spread_corners(right, options.features), reach));
-    if (swapped > 2 * deep + 20)
-      fail("the left and right images are swapped: {} features match that way round, and {} as given",
-           swapped, deep);
-  }
-  return features;
+  if (deep >= std::ssize(corners) / 3) return true;
+  if (count_with_depth(search_rows(call, right, left, spread_corners(right, options.features), reach)) <=
+      2 * deep + 20)
+    return true;
+  features.clear();
+  return false;
 }
 
 std::vector<StereoMatch> track_features(Call& call, const Tracking& tracking, const Rigid& T_previous_current,

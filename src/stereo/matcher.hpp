@@ -16,9 +16,10 @@ struct Feature {
   Pixel right;
 };
 
-/// Evenly spread corners that are found along their rows. Throws Error if the images are swapped.
-std::vector<Feature> find_features(Call& call, const GreyView& left, const GreyView& right,
-                                   const OdometryOptions& options);
+/// Evenly spread corners that are found along their rows. Returns false, with none, if the images seem
+/// swapped.
+bool find_features(Call& call, const GreyView& left, const GreyView& right, const OdometryOptions& options,
+                   std::vector<Feature>& features);
 
 /// How far from where a motion puts them the features are looked for.
 enum class Reach { close, near, wide };

@@ -1,3 +1,4 @@
+#include <tuple>
 #include <utility>
 
 #include "core/fail.hpp"
@@ -17,21 +18,19 @@ class StereoTracker {
   OdometryResult add(const ImageView& left, const ImageView& right) {
     Call call(*context_, options_.motion.progress);
     const bool lost = left.data == nullptr && right.data == nullptr;
-    Anchor fresh{lost ? GreyImage() : GreyImage(left, "left image"), {}, {}};
+    Anchor fresh{lost ? GreyImage() : GreyImage(left, "left image"), {}, {}, frames_};
     const GreyImage other = lost ? GreyImage() : GreyImage(right, "right image");
     if (!lost) check_sizes(fresh.left, other);
 
-    OdometryResult step;
-    step.status = Status::failed;
-    step.message = "The frame was lost.";
+    OdometryResult step = failure("The frame was lost.");
+    const Anchor* from = &anchor_;
     const bool finished = call.run([&] {
       if (lost) return;
       call.monitor().stage("matching", 1, 1);
-      fresh.features = stereo::find_features(call, fresh.left.view(), other.view(), options_);
-      step = measure(call, fresh, other);
+      step = measure(call, fresh, other, from);
     });
     if (finished) {
-      advance(step, std::move(fresh));
+      advance(step, *from, std::move(fresh));
     } else {
       mark_cancelled(step = {});
     }
@@ -45,6 +44,7 @@ class StereoTracker {
     GreyImage left;
     std::vector<stereo::Feature> features;
     Rigid pose;
+    std::int64_t frame = 0;
 
     [[nodiscard]] bool usable() const { return std::ssize(features) >= 2 * stereo::least_inliers; }
   };
@@ -61,26 +61,53 @@ class StereoTracker {
            left.width(), left.height(), anchor_.left.width(), anchor_.left.height());
   }
 
-  /// The motion from the anchor.
-  OdometryResult measure(Call& call, const Anchor& fresh, const GreyImage& right) const {
+  static OdometryResult failure(std::string message) {
     OdometryResult step;
-    if (!fresh.usable() || !anchor_.usable()) {
-      const bool first = fresh.usable() && frames_ == 0;
-      step.status = first ? Status::ok : Status::failed;
-      step.message = !fresh.usable() ? fmt::format("Only {} features match between left and right.",
-                                                   fresh.features.size())
-                     : first         ? fmt::format("The first frame has {} features.", fresh.features.size())
-                                     : "No earlier frame has features to match.";
+    step.status = Status::failed;
+    step.message = std::move(message);
+    return step;
+  }
+
+  /// Finds the fresh frame's features, and its motion from the anchor, or else from the spare.
+  OdometryResult measure(Call& call, Anchor& fresh, const GreyImage& right, const Anchor*& from) const {
+    const bool swapped =
+        !stereo::find_features(call, fresh.left.view(), right.view(), options_, fresh.features);
+    // Later on, a pair that is out of step can look the same, and is only one bad frame.
+    if (swapped && !anchor_.usable())
+      fail("the left and right images are swapped: far more features match the other way round");
+    if (swapped) return failure("The left and right images seem to be swapped, or out of step.");
+    if (!fresh.usable())
+      return failure(fmt::format("Only {} features match along their rows between left and right.",
+                                 fresh.features.size()));
+    if (!anchor_.usable()) {
+      OdometryResult step = failure("No earlier frame has features to match.");
+      if (frames_ > 0) return step;
+      step.status = Status::ok;
+      step.message = fmt::format("The first frame has {} features.", fresh.features.size());
       return step;
     }
-    const stereo::Tracking tracking{&rig_, anchor_.left.view(), anchor_.features, fresh.left.view(),
-                                    right.view()};
-    const Rigid predicted = anchor_.pose.to(pose_ * velocity_);
-    // A search near the prediction finds chance matches if that is wrong, so it must confirm most features.
-    if (moving_) step = track(call, tracking, predicted, stereo::Reach::near);
-    if (step.status == Status::ok && step.inliers.size() > anchor_.features.size() / 3) return step;
+    OdometryResult step = follow(call, anchor_, fresh, right);
+    if (step.usable() || !spare_.usable()) return step;
+    from = &spare_;
+    return follow(call, spare_, fresh, right);
+  }
+
+  OdometryResult follow(Call& call, const Anchor& from, const Anchor& fresh, const GreyImage& right) const {
+    const stereo::Tracking tracking{&rig_, from.left.view(), from.features, fresh.left.view(), right.view()};
+    const Rigid predicted = from.pose.to(pose_ * velocity_);
+    // A search near the prediction sees nothing else, so it needs a sure velocity, and must confirm many
+    // features.
+    OdometryResult near = sure_ ? track(call, tracking, predicted, stereo::Reach::near) : OdometryResult();
+    if (near.status == Status::ok && near.inliers.size() > from.features.size() / 3) return near;
     OdometryResult wide = track(call, tracking, predicted, stereo::Reach::wide);
-    return step.usable() && step.inliers.size() > wide.inliers.size() ? step : wide;
+    const bool near_is_better =
+        near.usable() && near.inliers.size() > wide.inliers.size() && wide.status != Status::ambiguous;
+    OdometryResult& best = near_is_better ? near : wide;
+    // Wherever patches are sought, a few are found by chance.
+    if (best.usable() && best.inliers.size() < from.features.size() / 8)
+      return failure(
+          fmt::format("Only {} of {} features are found again.", best.inliers.size(), from.features.size()));
+    return std::move(best);
   }
 
   /// A rough motion from a sample, then every feature from where that puts it.
@@ -103,15 +130,23 @@ class StereoTracker {
     return {std::move(fine), Pose3d::Identity(), std::move(frame.matches)};
   }
 
-  /// Turns the motion from the anchor into that from the frame before.
-  void advance(OdometryResult& step, Anchor fresh) {
+  /// Turns the motion from an anchor into that from the frame before.
+  void advance(OdometryResult& step, const Anchor& from, Anchor fresh) {
     if (fresh.usable()) fresh.left.detach();
-    Rigid pose = pose_ * velocity_;
+    const Rigid predicted = pose_ * velocity_;
+    Rigid pose = predicted;
     const bool measured = step.usable() && frames_ > 0;
     if (measured) {
-      const Rigid seen = anchor_.pose * Rigid::of(step.T_previous_current);
+      const Rigid seen = from.pose * Rigid::of(step.T_previous_current);
       pose = {seen.rotation, step.status == Status::degenerate ? pose.translation : seen.translation};
-      velocity_ = exp_se3(log_se3(seen_pose_.to(pose)) / (unseen_frames_ + 1));
+      if (from.frame >= known_frame_) std::tie(known_pose_, known_frame_) = std::tie(from.pose, from.frame);
+      const auto frames = static_cast<double>(frames_ - known_frame_);
+      velocity_ = exp_se3(log_se3(known_pose_.to(pose)) / frames);
+      // The frame before was predicted, and this step also takes back that error.
+      const Vec6 correction = log_se3(predicted.to(pose));
+      if (frames > 1) step.covariance += correction * correction.transpose();
+      known_pose_ = pose;
+      known_frame_ = frames_;
     } else if (!step.usable()) {
       step.status = Status::failed;
       step.message += " Its pose is predicted.";
@@ -120,13 +155,12 @@ class StereoTracker {
     step.T_previous_current = pose_.to(pose).isometry();
     step.T_world_camera = pose.isometry();
     pose_ = fresh.pose = pose;
-    moving_ = measured;
+    sure_ = measured && step.status == Status::ok;
     ++frames_;
-    ++unseen_frames_;
     if (!fresh.usable()) return;
-    seen_pose_ = pose;
-    unseen_frames_ = 0;
-    if (step.status != Status::ok || !measured || !stands_still(step)) anchor_ = std::move(fresh);
+    const bool stays = sure_ && &from == &anchor_ && stands_still(step);
+    spare_ = {};
+    if (!stays) (measured || !anchor_.usable() ? anchor_ : spare_) = std::move(fresh);
   }
 
   /// Then the anchor stays, so that a long stop adds no drift.
@@ -140,12 +174,13 @@ class StereoTracker {
   StereoRig rig_;
   OdometryOptions options_;
   Anchor anchor_;
+  Anchor spare_;  ///< A later frame that had features but failed, in case the anchor has passed out of sight.
   Rigid pose_;
-  Rigid seen_pose_;        ///< Of the last frame that had enough features.
-  int unseen_frames_ = 0;  ///< Since then.
-  Rigid velocity_;         ///< For each frame.
-  bool moving_ = false;    ///< The last frame measured the velocity.
-  std::size_t frames_ = 0;
+  Rigid known_pose_;  ///< The last one that was measured.
+  std::int64_t known_frame_ = 0;
+  Rigid velocity_;     ///< For each frame.
+  bool sure_ = false;  ///< The last frame measured the velocity, without a rival.
+  std::int64_t frames_ = 0;
 };
 
 void OdometryOptions::validate() const {

@@ -64,7 +64,7 @@ void record(Search& search, Explanation motion) {
   Explanation& added = search.found.emplace_back(std::move(motion));
   Explanation& best = search.found.front();
   if (&added != &best) {
-    const float squared_scale = added.scale * best.scale;
+    const float squared_scale = std::max(added.scale * added.scale, best.scale * best.scale);
     if (score_at(added, squared_scale) <= score_at(best, squared_scale)) return;
     std::swap(added, best);
   }

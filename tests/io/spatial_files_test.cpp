@@ -72,7 +72,19 @@ TEST_F(SpatialFiles, TrajectoriesComeBackInBothFormats) {
     ASSERT_EQ(back.size(), poses.size());
     for (std::size_t k = 0; k < back.size(); ++k) EXPECT_TRUE(back[k].isApprox(poses[k].T_world_pose, 1e-14));
   }
-  for (const char* bad : {"1 2 3\n", "0 0 0 0 0 0 0 1\n0 0 0\n", "t x y z qw qx qy qz\n0 0 0 0 1 0 0 0\n",
+  const Pose3d named =
+      read_trajectory(scratch.write("named.csv", "qw,qx,qy,qz,tz,ty,tx,stamp\n1,0,0,0,3,2,1,9\n")).at(0);
+  EXPECT_TRUE(named.isApprox(Pose3d(Eigen::Translation3d(1, 2, 3))));
+  EXPECT_THAT(error_from([&] {
+                write_trajectory(scratch / "a.txt", std::vector{Pose3d(named.matrix().transpose())},
+                                 TrajectoryFormat::kitti);
+              }),
+              testing::HasSubstr("pose 0"));
+  PoseGraph2d broken;
+  broken.edges.push_back({4, 5, {NAN, 0, 0}});
+  EXPECT_THAT(error_from([&] { write_pose_graph(scratch / "a.g2o", broken); }),
+              testing::HasSubstr("not finite"));
+  for (const char* bad : {"1 2 3\n", "0 0 0 0 0 0 0 1\n0 0 0\n", "t x y z w x y z\n0 0 0 0 1 0 0 0\n",
                           "2 0 0 0 0 1 0 0 0 0 1 0\n"}) {
     EXPECT_THAT(error_from([&] { read_trajectory(scratch.write("bad.txt", bad)); }),
                 testing::HasSubstr("bad.txt"))

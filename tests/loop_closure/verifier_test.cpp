@@ -102,6 +102,16 @@ TEST(LoopVerifier, RecoversFromAFirstPlaceThatFitsOnItsOwn) {
   EXPECT_EQ(result.places[0].verdict, Verdict::rejected);
 }
 
+TEST(LoopVerifier, TheSamePlaceTwiceCountsOnce) {
+  Context context;
+  const SimulatedPlaces passes = simulate_places({.places = 2});
+  LoopOptions options;
+  options.min_places = 2;
+  LoopVerifier verifier(context, passes.rig, options);
+  for (const int k : {0, 0, 1})
+    EXPECT_EQ(verifier.add(passes.places[k].reference(), passes.places[k].source()).usable(), k == 1);
+}
+
 TEST(LoopVerifier, SaysWhenAPlaceHasNothingToGoOn) {
   Context context;
   const SimulatedPlaces passes = simulate_places({.places = 1});

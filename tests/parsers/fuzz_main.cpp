@@ -16,8 +16,8 @@ std::filesystem::path folder;
 
 }  // namespace
 
-extern "C" int LLVMFuzzerInitialize(int* /*count*/,
-                                    char*** /*words*/) {  // NOLINT(readability-identifier-naming)
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" int LLVMFuzzerInitialize(int* /*count*/, char*** /*words*/) {
   const char* name = std::getenv("FUZZ_TARGET");
   const char* place = std::getenv("FUZZ_FOLDER");
   const std::vector<surefoot::test::FuzzTarget> targets = surefoot::test::fuzz_targets();
@@ -35,8 +35,8 @@ extern "C" int LLVMFuzzerInitialize(int* /*count*/,
   return 0;
 }
 
-extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data,
-                                      std::size_t size) {  // NOLINT(readability-identifier-naming)
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   static_cast<void>(target.reads(folder / "files", {reinterpret_cast<const char*>(data), size}));
   return 0;
 }

@@ -15,7 +15,7 @@ import pytest
 import surefoot as sf
 
 ROOT = Path(__file__).resolve().parents[2]
-RECORDS = [kind for kind in vars(sf).values() if inspect.isclass(kind) and hasattr(kind, "_values")]
+RECORDS = [kind for kind in vars(sf).values() if inspect.isclass(kind) and hasattr(kind, "replace")]
 
 
 @pytest.fixture(scope="module")
@@ -214,3 +214,51 @@ def test_the_cuda_module_is_found_from_python():
     subprocess.run(
         [sys.executable, "-c", code], check=True, env=os.environ | {"LD_LIBRARY_PATH": str(simulator)}
     )
+
+
+def test_what_was_read_from_an_attribute_does_not_change_later():
+    a, b = sf.PoseGraph2d(edges=[sf.Edge2d(0, 1)]), sf.PoseGraph2d(edges=[sf.Edge2d(5, 6)])
+    a.edges, b.edges = b.edges, a.edges
+    for edge in b.edges:
+        b.add(sf.Edge2d(edge.to_id, edge.from_id))
+    assert [edge.from_id for edge in (*a.edges, *b.edges)] == [5, 0, 1]
+    rig = sf.StereoRig(sf.Camera(fx=1))
+    camera = rig.camera
+    rig.camera = sf.Camera(fx=2)
+    assert camera.fx == 1
+
+
+def test_numpy_habits_work(context):
+    assert sf.Vertex2d(fixed=np.True_).fixed
+    graph = sf.PoseGraph2d()
+    graph.add_edges([1, 2**63 + 5], [2**63 + 5, 3], np.zeros((2, 3)), [np.eye(3)] * 2)
+    assert graph.edges[1].from_id == 2**63 + 5
+    assert sf.optimize(context, graph, progress=lambda *_: np.False_).status == sf.Status.cancelled
+    points = sf.simulate_scans().target.points
+    assert not sf.align(context, np.ma.array(points, mask=True), points).usable
+    assert np.array_equal(sf.Keyframe(points).cloud.points, points)
+    scene = sf.simulate_matches()
+    assert sf.estimate_motion(context, scene.rig, scene.frame.matches).usable
+    assert pickle.loads(pickle.dumps(sf.Trajectory([0, 1], [np.eye(4)] * 2))).covers(0.5)
+
+
+def test_a_python_loader_that_fails_skips_its_frame(context):
+    passes = sf.simulate_places()
+    loaders = [passes.places[0].reference, lambda: sf.read_image("nowhere.png"), passes.places[0].source]
+    sequence = sf.Sequence(
+        passes.rig, [sf.SequenceFrame(200 * k, load=load) for k, load in enumerate(loaders)], False
+    )
+    result = sf.find_revisits(context, sequence, progress=lambda *_: setattr(sequence, "frames", []))
+    assert result.keyframes == 2
+    assert "nowhere.png" in result.warnings[0]
+
+
+@pytest.mark.parametrize("progress", ["None", "lambda *_: time.sleep(0.001)"])
+def test_python_can_exit_while_a_daemon_thread_is_in_a_call(progress):
+    code = f"""import surefoot as s, threading, time
+context, graphs = s.Context(), [s.simulate_graph_2d(s.SimulateGraphOptions(100)).graph] * 4
+def work():
+    while True: s.optimize(context, graphs, progress={progress})
+threading.Thread(target=work, daemon=True).start()
+time.sleep(0.2)"""
+    subprocess.run([sys.executable, "-c", code], check=True, timeout=120)

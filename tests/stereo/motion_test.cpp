@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <span>
 
 #include "core/random.hpp"
 #include "core/se3.hpp"
@@ -155,6 +156,29 @@ TEST(StereoMotion, SaysWhenItCannotKnow) {
       };
       EXPECT_EQ(solve(count, unrelated).status, Status::failed);
     }
+  }
+}
+
+TEST(StereoMotion, WrongDisparitiesAndStuckMatchesDoNotShortenTheMotion) {
+  Context context;
+  const StereoRig rig{{250, 250, 640, 480}, 0.06};
+  const Rigid step{Mat3::Identity(), {0, 0, 0.1}};
+  for (std::uint64_t seed = 1; seed <= 30; ++seed) {
+    Random random(seed);
+    StereoMatches frame;
+    for (int k = 0; k < 400; ++k) {
+      const Vec3 point =
+          random.uniform(1, 10) * Vec3{random.uniform(-2.5, 2.5), random.uniform(-1.9, 1.9), 1};
+      StereoMatch& match = frame.matches.emplace_back(match_of_point(rig, point, step, 0.5, random));
+      for (Pixel* view : {&match.previous_right, &match.right}) view->x -= k % 2 * random.uniform(0, 60);
+    }
+    EXPECT_NEAR(estimate_motion(context, rig, frame).T_previous_current(2, 3), 0.1, 0.01) << seed;
+
+    SimulatedMatches scene = simulate_matches({.matches = 400, .rate = 0, .seed = seed});
+    for (StereoMatch& m : std::span(scene.frame.matches).first(100)) m = {m.left, m.right, m.left, m.right};
+    EXPECT_NEAR(estimate_motion(context, scene.rig, scene.frame).T_previous_current(2, 3),
+                scene.T_previous_current(2, 3), 0.1)
+        << seed;
   }
 }
 

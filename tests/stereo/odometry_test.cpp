@@ -46,8 +46,10 @@ TEST_F(StereoDrive, ABlackOrLostFrameIsFlaggedAndBridgedAndAnErrorChangesNothing
   StereoOdometry odometry(context, rig);
   for (int frame = 0; frame < 8; ++frame) {
     const auto& images = pair_at(frame);
-    EXPECT_THAT(error_from([&] { odometry.add(images.second, images.first); }),
-                testing::HasSubstr("swapped"));
+    if (frame == 0) {
+      EXPECT_THAT(error_from([&] { odometry.add(images.second, images.first); }),
+                  testing::HasSubstr("swapped"));
+    }
     EXPECT_THAT(error_from([&] { odometry.add(images.first, {black.bytes.data(), 100, 100}); }),
                 testing::HasSubstr("unequal size"));
     const OdometryResult step = frame == 3   ? odometry.add(black, black)
@@ -56,6 +58,22 @@ TEST_F(StereoDrive, ABlackOrLostFrameIsFlaggedAndBridgedAndAnErrorChangesNothing
     const bool bridged = frame == 3 || frame == 5;
     EXPECT_EQ(step.status, bridged ? Status::failed : Status::ok) << frame << step.message;
     EXPECT_LT(miss(step, frame), bridged ? 0.15 : 0.04) << frame;
+  }
+}
+
+TEST_F(StereoDrive, AFrameFromElsewhereOrSwappedCostsOnlyItselfAndACutOneFrame) {
+  Context context;
+  StereoOdometry odometry(context, rig);
+  const auto upside_down = [](std::pair<Image, Image> images) {
+    for (Image* image : {&images.first, &images.second}) std::ranges::reverse(image->bytes);
+    return std::pair{images.second, images.first};
+  };
+  for (int frame = 0; frame < 9; ++frame) {
+    auto images = frame == 2 || frame >= 7 ? upside_down(pair_at(frame)) : pair_at(frame);
+    if (frame == 4) std::swap(images.first, images.second);
+    const OdometryResult step = odometry.add(images.first, images.second);
+    EXPECT_EQ(step.usable(), frame != 2 && frame != 4 && frame != 7) << frame << step.message;
+    EXPECT_TRUE(frame != 6 || miss(step, frame) < 0.04);
   }
 }
 
@@ -129,6 +147,28 @@ TEST(RealStereo, SequencesFromImages) {
   const nlohmann::json ramp = kitti_odometry("01");
   EXPECT_EQ(ramp["failed_frames"], 0);
   EXPECT_LT(ramp["rotation_error"].get<double>(), 0.05 * std::numbers::pi / 180);
+}
+
+TEST(RealStereo, FramesTooFarApartOrABonnetGiveNoConfidentWrongStep) {
+  SKIP_WITHOUT_DATA();
+  const StereoSequence sequence = read_stereo_sequence(data_folder() / "stereo/sequences/06");
+  const std::vector<Pose3d> truth = read_trajectory(data_folder() / "stereo/poses/06.txt");
+  Context context;
+  for (const std::vector<int>& frames :
+       std::vector<std::vector<int>>{{12, 18}, {4, 14}, {0, 1, 2, 3, 4, 5}}) {
+    StereoOdometry odometry(context, sequence.rig);
+    const Image bonnet = read_image(sequence.frames[40].left);
+    for (int before = frames[0]; const int frame : frames) {
+      std::array images{read_image(sequence.frames[frame].left), read_image(sequence.frames[frame].right)};
+      const int covered = frames.size() > 2 ? bonnet.width * (bonnet.height / 4) : 0;
+      for (const int side : {0, 1})
+        std::copy_n(bonnet.bytes.begin() + covered + 100 * side, covered, images[side].bytes.end() - covered);
+      const OdometryResult step = odometry.add(images[0], images[1]);
+      const Pose3d error =
+          truth[frame].inverse() * truth[std::exchange(before, frame)] * step.T_previous_current;
+      EXPECT_TRUE(step.status != Status::ok || error.translation().norm() < 0.3) << frame << step.message;
+    }
+  }
 }
 
 TEST(RealStereo, TheTracksOfSequence00) {
