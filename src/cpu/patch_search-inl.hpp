@@ -168,7 +168,8 @@ class PhaseCorrelator {
   Peak search(const Window& window, float mean, const GreyView& image, const patch::Span& xs,
               const patch::Span& ys) const {
     const auto pixel = [&](int k) -> float {
-      return image.row(ys.centre + k / patch::side - patch::half)[xs.centre + k % patch::side - patch::half];
+      const int row = k / patch::side;
+      return image.row(ys.centre + row - patch::half)[xs.centre + k % patch::side - patch::half];
     };
     float source_sum = 0;
     for (int k = 0; k < patch::pixels; ++k) source_sum += pixel(k);

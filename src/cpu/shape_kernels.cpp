@@ -124,7 +124,7 @@ HWY_INLINE float first_angle_total(const PaddedHistogram& histogram) {
   return std::accumulate(histogram.begin(), histogram.begin() + angle_bins, 1e-30F);
 }
 
-std::vector<ShapeHistogram> describe(Columns& columns, int axis, float radius) {
+std::vector<ShapeHistogram> describe(Columns columns, int axis, float radius) {
   const auto count = static_cast<int>(columns[0].size());
   for (std::vector<float>& column : columns) column.resize(count + packet_lanes);
   std::vector<PaddedHistogram> own(count);
@@ -177,7 +177,7 @@ HWY_EXPORT(describe);
 
 std::vector<ShapeHistogram> shape_histograms(std::array<std::vector<float>, 6> columns, int axis,
                                              float radius) {
-  return HWY_DYNAMIC_DISPATCH(describe)(columns, axis, radius);
+  return HWY_DYNAMIC_DISPATCH(describe)(std::move(columns), axis, radius);
 }
 
 }  // namespace surefoot::cpu

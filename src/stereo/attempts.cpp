@@ -47,11 +47,23 @@ struct Sample {
       for (int row = 0; row < point_rows; ++row)
         rows[row * pitch + k] = table.points()[row * table.pitch() + drawn[k].first];
       weights[k] = drawn[k].second;
-      // A wrong disparity that is large has a great pull on the translation, so the search distrusts any that
-      // leaps.
-      const auto [low, high] = std::minmax(rows[2 * pitch + k], rows[5 * pitch + k]);
-      const float leap = (high - low) / (0.1F * std::abs(low) + 4 * table.pixel());
-      pulls[k] = weights[k] / (1 + leap * leap * leap * leap);
+    }
+    limit_pulls(pitch, 4 * table.pixel());
+  }
+
+  /// A match pulls on the translation as the square of its disparity, and a wrong disparity is often large.
+  /// So in the search none pulls more than a typical one, and one that leaps between the frames pulls less.
+  void limit_pulls(int pitch, float least) {
+    if (count == 0) return;
+    const float* before = &rows[2 * pitch];
+    const float* after = &rows[5 * pitch];
+    std::vector<float> sorted(before, before + count);
+    std::ranges::nth_element(sorted, sorted.begin() + count / 3);
+    const float typical = std::max(sorted[count / 3], least);
+    for (int k = 0; k < count; ++k) {
+      const float size = before[k] / typical;
+      const float leap = (after[k] - before[k]) / (0.1F * std::abs(std::min(before[k], after[k])) + least);
+      pulls[k] = weights[k] / ((1 + size * size) * (1 + leap * leap * leap * leap));
     }
   }
 
@@ -130,11 +142,13 @@ void polish(Call& call, std::span<Attempt* const> attempts) {
   jobs.reserve(attempts.size());
   for (Attempt* attempt : attempts) {
     Explanation& found = attempt->found;
+    // Half of what the noise itself moves the predictions by.
+    const float tolerance = 1.2F * found.noise / std::sqrt(static_cast<float>(attempt->table->count()));
     jobs.push_back({attempt->table->points(),
                     found.weights.data(),
                     attempt->table->count(),
                     found.fit.motion,
-                    {found.scale, found.scale, 0.1F * found.noise, 20},
+                    {found.scale, found.scale, tolerance, 20},
                     found.residuals.data()});
   }
   const std::vector<Fit> fits = call.fit_motions(jobs);

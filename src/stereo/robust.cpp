@@ -146,11 +146,12 @@ class Rounds {
     return open;
   }
 
-  /// Those where no motion stands out yet.
+  /// Those where no motion stands out yet, or only one that is coarse enough to be a blend of two.
   [[nodiscard]] std::vector<Search*> unclear() {
     std::vector<Search*> open = unsettled();
     std::erase_if(open, [](const Search* search) {
-      return search->support > clear_share * (search->support + search->left);
+      return search->support > clear_share * (search->support + search->left) &&
+             search->found.front().noise < search->frame->table.pixel();
     });
     return open;
   }

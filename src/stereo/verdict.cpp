@@ -106,8 +106,10 @@ void describe_motion(const Frame& frame, const MotionOptions& options, MotionRes
     count += frame.best->explains(k) ? 1 : 0;
   }
   inliers.resize(count);
-  if (!frame.best ||
-      static_cast<double>(count) < std::max<double>(least_inliers, least_inlier_share * table.count())) {
+  // A handful can agree by chance too, unless they are half of all there are.
+  const bool too_few =
+      static_cast<int>(count) < std::clamp(table.count() / 2, least_inliers, 3 * least_inliers / 2);
+  if (!frame.best || too_few || static_cast<double>(count) < least_inlier_share * table.count()) {
     result.status = Status::failed;
     result.message = why_no_motion(table, options);
     return;

@@ -88,8 +88,8 @@ TEST_F(PlacesFile, NamesWhatIsWrong) {
 TEST(KittiCalibration, IsReadWithOrWithoutLabels) {
   const std::string left = "700 0 600 0 0 710 180 0 0 0 1 0\n";
   const std::string right = "700 0 600 -350 0 710 180 0 0 0 1 0\n";
-  for (const std::string& text : {left + right, "P0: " + left + "P1: " + right + "Tr: broken\n",
-                                  "calib_time: 09-Jan-2012 13:57:47\np1 " + right}) {
+  const std::string labelled = "P0: " + left + "P1: " + right + "Tr: broken\n";
+  for (const std::string& text : {left + right, labelled, "calib_time: 09-Jan-2012 13:57:47\np1 " + right}) {
     const CalibrationFile::Projection projection =
         CalibrationFile(TextFile("calib.txt", text)).projection("P1");
     EXPECT_EQ(projection.camera.fy, 710);

@@ -33,7 +33,7 @@ void expect_agreement_with_dense(int nodes, int shortcuts) {
   Random random(nodes);
   const std::vector<Link> links = random_links(nodes, shortcuts, random);
   const CholeskyPattern pattern(nodes, links);
-  NormalEquations equations(pattern);
+  surefoot::NormalEquations equations(pattern);
   equations.clear();
   Eigen::MatrixXd dense = Eigen::MatrixXd::Zero(3 * nodes, 3 * nodes);
   for (int index = 0; index < static_cast<int>(links.size()); ++index) {

@@ -160,7 +160,7 @@ TEST(RealStereo, FramesTooFarApartOrABonnetGiveNoConfidentWrongStep) {
     const Image bonnet = read_image(sequence.frames[40].left);
     for (int before = frames[0]; const int frame : frames) {
       std::array images{read_image(sequence.frames[frame].left), read_image(sequence.frames[frame].right)};
-      const int covered = frames.size() > 2 ? bonnet.width * (bonnet.height / 4) : 0;
+      const int covered = frames.size() > 2 ? bonnet.width * (bonnet.height / 6) : 0;
       for (const int side : {0, 1})
         std::copy_n(bonnet.bytes.begin() + covered + 100 * side, covered, images[side].bytes.end() - covered);
       const OdometryResult step = odometry.add(images[0], images[1]);

@@ -19,7 +19,7 @@ constexpr std::size_t most_strained = 24;
 
 }  // namespace
 
-bool Verdict::is_decisive() const { return whole || check.influence > decisive_influence; }
+bool EdgeVerdict::is_decisive() const { return whole || check.influence > decisive_influence; }
 
 Judge::Judge(const Subgraph& graph, const Screening& screening, const LikelihoodSolver& solver,
              const Frames& poses)
@@ -38,7 +38,7 @@ Judge::Judge(const Subgraph& graph, const Screening& screening, const Likelihood
   const double variance = measure_variance();
   // A cluster's offset is mostly drift, which is partly systematic: it gets the safe scale.
   for (int kind = 0; kind < 4; ++kind) clutter_[kind].fit(kind < 2 ? variance : 1 / screening.scale);
-  for (Verdict& verdict : verdicts_) weigh(verdict);
+  for (EdgeVerdict& verdict : verdicts_) weigh(verdict);
 }
 
 Clutter& Judge::clutter_of(const Cluster& cluster) {
@@ -47,7 +47,7 @@ Clutter& Judge::clutter_of(const Cluster& cluster) {
 
 void Judge::check_edges(const Cluster& cluster) {
   for (const int& edge : cluster.edges) {
-    Verdict verdict{{&edge, 1}, &cluster, {}};
+    EdgeVerdict verdict{{&edge, 1}, &cluster, {}};
     verdict.kept = link_of_[edge] >= 0;
     verdict.check =
         verdict.kept ? checker_.check_kept(link_of_[edge]) : checker_.check_rejected(edge, screening_->limit);
@@ -69,7 +69,7 @@ void Judge::check_rejected_cluster(const Cluster& cluster) {
   record_rejected({cluster.edges, &cluster, members[1], true}, limit);
 }
 
-void Judge::record_rejected(const Verdict& verdict, double limit) {
+void Judge::record_rejected(const EdgeVerdict& verdict, double limit) {
   Clutter& clutter = clutter_of(*verdict.cluster);
   if (verdict.check.chi2 <= limit) {
     clutter.add_survivor();
@@ -84,14 +84,14 @@ void Judge::record_rejected(const Verdict& verdict, double limit) {
 
 double Judge::measure_variance() const {
   std::vector<double> values;
-  for (const Verdict& verdict : verdicts_) {
+  for (const EdgeVerdict& verdict : verdicts_) {
     if (verdict.kept) values.push_back(verdict.check.chi2);
   }
   if (values.size() < min_closures) return 1 / screening_->scale;
   return std::clamp(median(values) / chi2_median, screening_->variance_ratio, 1 / screening_->scale);
 }
 
-void Judge::weigh(Verdict& verdict) {
+void Judge::weigh(EdgeVerdict& verdict) {
   const Cluster& cluster = *verdict.cluster;
   verdict.excess = verdict.check.chi2 /
                    (verdict.whole ? screening_->cluster_limit(verdict.edges.size()) : screening_->limit);

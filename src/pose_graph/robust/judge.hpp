@@ -9,7 +9,7 @@
 namespace surefoot {
 
 /// One edge, or a cluster taken as one, with the evidence on it.
-struct Verdict {
+struct EdgeVerdict {
   std::span<const int> edges;
   const Cluster* cluster = nullptr;
   EdgeCheck check;
@@ -30,7 +30,7 @@ class Judge {
         const Frames& poses);
 
   /// Every kept edge alone, and every rejected edge or cluster that is not plainly false.
-  [[nodiscard]] const std::vector<Verdict>& verdicts() const { return verdicts_; }
+  [[nodiscard]] const std::vector<EdgeVerdict>& verdicts() const { return verdicts_; }
 
   /// Adds verdicts on kept clusters as wholes. They are dear, so if no cluster at all has been rejected, only
   /// the most strained get one.
@@ -50,9 +50,9 @@ class Judge {
   [[nodiscard]] std::vector<int> kept_links(std::span<const int> edges) const;
   void check_edges(const Cluster& cluster);
   void check_rejected_cluster(const Cluster& cluster);
-  void record_rejected(const Verdict& verdict, double limit);
+  void record_rejected(const EdgeVerdict& verdict, double limit);
   [[nodiscard]] double measure_variance() const;
-  void weigh(Verdict& verdict);
+  void weigh(EdgeVerdict& verdict);
   Clutter& clutter_of(const Cluster& cluster);
 
   const PlanarProblem* problem_;
@@ -61,7 +61,7 @@ class Judge {
   EdgeChecker checker_;
   std::vector<int> link_of_;        ///< For each edge, its position in the subgraph, or -1.
   std::array<Clutter, 4> clutter_;  ///< Lone closures, then clusters; of each, long then short.
-  std::vector<Verdict> verdicts_;
+  std::vector<EdgeVerdict> verdicts_;
   bool any_cluster_rejected_ = false;
 };
 

@@ -24,9 +24,9 @@ constexpr double convincing_odds = 5;
 constexpr double hopeless_limits = 5;
 
 template <class Predicate>
-std::vector<const Verdict*> select(const Judge& judge, Predicate predicate) {
-  std::vector<const Verdict*> selected;
-  for (const Verdict& verdict : judge.verdicts()) {
+std::vector<const EdgeVerdict*> select(const Judge& judge, Predicate predicate) {
+  std::vector<const EdgeVerdict*> selected;
+  for (const EdgeVerdict& verdict : judge.verdicts()) {
     if (predicate(verdict)) selected.push_back(&verdict);
   }
   return selected;
@@ -52,10 +52,10 @@ class Decisions {
 
  private:
   bool evict(const Judge& judge) {
-    auto failed = select(judge, [](const Verdict& v) { return v.kept && (v.excess > 1 || v.odds < 1); });
-    std::ranges::stable_sort(failed, {}, &Verdict::excess);
+    auto failed = select(judge, [](const EdgeVerdict& v) { return v.kept && (v.excess > 1 || v.odds < 1); });
+    std::ranges::stable_sort(failed, {}, &EdgeVerdict::excess);
     std::vector<int> evicted;
-    for (const Verdict* verdict : failed) {
+    for (const EdgeVerdict* verdict : failed) {
       const double worst = failed.back()->excess;
       if (worst > 1 && verdict->excess < evicted_share_of_worst * worst) continue;
       for (const int edge : verdict->edges) {
@@ -72,13 +72,13 @@ class Decisions {
   /// Decisive closures wait for a round without evictions. Those that have clashed before return one at a
   /// time, or two that exclude each other would come and go together for ever.
   bool admit(const Judge& judge, bool evicted, double risk) {
-    auto passed = select(judge, [&](const Verdict& v) {
+    auto passed = select(judge, [&](const EdgeVerdict& v) {
       return !v.kept && v.passes() && evictions_[v.check.edge] < max_evictions &&
              !(evicted && v.is_decisive());
     });
-    std::ranges::stable_sort(passed, {}, [](const Verdict* v) { return std::pair(-v->odds, v->excess); });
+    std::ranges::stable_sort(passed, {}, [](const EdgeVerdict* v) { return std::pair(-v->odds, v->excess); });
     bool returner_admitted = false;
-    for (const Verdict* verdict : passed) {
+    for (const EdgeVerdict* verdict : passed) {
       if (verdict->is_decisive()) {
         if (risk < 0 || (evictions_[verdict->check.edge] > 0 && std::exchange(returner_admitted, true)))
           continue;
@@ -97,7 +97,7 @@ class Decisions {
 /// The closures that are hardly more likely true than false, or the reverse, and on which the map depends.
 std::vector<int> toss_ups(const Screening& screening, const Judge& judge) {
   std::vector<int> edges;
-  for (const Verdict& verdict : judge.verdicts()) {
+  for (const EdgeVerdict& verdict : judge.verdicts()) {
     const bool moves_map = verdict.check.influence * screening.variance_ratio > screening.distinct_maps();
     if (moves_map && verdict.odds > 1 / convincing_odds && verdict.odds < convincing_odds) {
       edges.insert(edges.end(), verdict.edges.begin(), verdict.edges.end());

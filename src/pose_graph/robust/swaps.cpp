@@ -8,14 +8,14 @@ namespace {
 /// Each test takes a solve, so only the kept clusters that the rest of the graph checks least are tried.
 constexpr std::size_t max_swap_tests = 8;
 
-std::vector<const Verdict*> least_checked(const Judge& judge) {
-  std::vector<const Verdict*> weak;
-  for (const Verdict& verdict : judge.verdicts()) {
+std::vector<const EdgeVerdict*> least_checked(const Judge& judge) {
+  std::vector<const EdgeVerdict*> weak;
+  for (const EdgeVerdict& verdict : judge.verdicts()) {
     const bool is_all_of_cluster = verdict.edges.size() == verdict.cluster->edges.size();
     if (verdict.kept && is_all_of_cluster && verdict.is_decisive()) weak.push_back(&verdict);
   }
   std::ranges::stable_sort(weak, std::greater{},
-                           [](const Verdict* verdict) { return verdict->check.volume; });
+                           [](const EdgeVerdict* verdict) { return verdict->check.volume; });
   weak.resize(std::min(weak.size(), max_swap_tests));
   return weak;
 }
@@ -30,7 +30,7 @@ std::vector<Swap> find_swaps(const Screening& screening, const EdgeMask& kept, J
   }
   std::vector<Swap> swaps;
   std::vector<int> representatives;
-  for (const Verdict* verdict : least_checked(judge)) {
+  for (const EdgeVerdict* verdict : least_checked(judge)) {
     // By how much the swap may raise the cost and still come within the margin of ambiguity.
     const auto allowance = [&](const Cluster* rival) {
       return verdict->check.chi2 + screening.penalty() + screening.penalty(rival->edges.size()) -

@@ -34,11 +34,15 @@ Weighed weigh_residual(Vec6 residual, Mat6 spread, double floor) {
 
 class ClosureChecker {
  public:
-  ClosureChecker(const SpatialSubgraph& graph, const SpatialSolver& solver, const Rigids& poses)
-      : graph_(&graph), at_(&solver.descent().linearized_at), poses_(&poses), covariance_(solver.factor()) {}
+  ClosureChecker(const SpatialSubgraph& graph, const SpatialSolver& solver, const Rigids& poses, double limit)
+      : graph_(&graph),
+        at_(&solver.descent().linearized_at),
+        poses_(&poses),
+        limit_(limit),
+        covariance_(solver.factor()) {}
 
   /// `link` is the edge's position in the subgraph, or -1.
-  ClosureCheck check(int index, int link, double limit) {
+  ClosureCheck check(int index, int link) {
     const SpatialEdge& edge = graph_->problem->edges[index];
     const Mat6 root = InformationRoot(edge.information).rows;
     const LinearEdge linear(edge, *at_);  // Where the factor was taken.
@@ -56,7 +60,7 @@ class ClosureChecker {
     }
     // However two errors are correlated, their difference has at most twice the sum of their covariances.
     const double least = weigh_residual(residual, Mat6::Identity() + 2 * to * apart * to.transpose(), 1).chi2;
-    if (least > limit) return {index, false, edge.rank, least, HUGE_VAL};
+    if (least > limit_) return {index, false, edge.rank, least, HUGE_VAL};
     const std::array<BlockCovariance<6>::Term, 2> terms{
         {{edge.from, block_of(-to * linear.carry)}, {edge.to, block_of(to)}}};
     const Weighed weighed =
@@ -68,28 +72,23 @@ class ClosureChecker {
   const SpatialSubgraph* graph_;
   const Rigids* at_;
   const Rigids* poses_;
+  double limit_;
   BlockCovariance<6> covariance_;
 };
 
 }  // namespace
 
 std::vector<ClosureCheck> check_closures(const SpatialSubgraph& graph, const SpatialSolver& solver,
-                                         const Rigids& poses, const CheckLimit& limit_from,
-                                         Monitor& monitor) {
-  ClosureChecker checker(graph, solver, poses);
+                                         const Rigids& poses, double limit, Monitor& monitor) {
+  ClosureChecker checker(graph, solver, poses, limit);
   std::vector<ClosureCheck> checks;
-  for (const bool kept_ones : {true, false}) {
-    const double limit = kept_ones ? 0 : limit_from(checks);
-    for (int index = 0, link = 0; index < graph.problem->graph_edges; ++index) {
-      const bool kept = link < graph.size() && graph.edges[link] == index;
-      const SpatialEdge& edge = graph.problem->edges[index];
-      if (kept == kept_ones && edge.suspect && edge.rank > 0)
-        checks.push_back(checker.check(index, kept ? link : -1, limit));
-      link += kept ? 1 : 0;
-      monitor.poll();
-    }
+  for (int index = 0, link = 0; index < graph.problem->graph_edges; ++index) {
+    const bool kept = link < graph.size() && graph.edges[link] == index;
+    const SpatialEdge& edge = graph.problem->edges[index];
+    if (edge.suspect && edge.rank > 0) checks.push_back(checker.check(index, kept ? link : -1));
+    link += kept ? 1 : 0;
+    monitor.poll();
   }
-  std::ranges::sort(checks, {}, &ClosureCheck::edge);
   return checks;
 }
 

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <functional>
-
 #include "pose_graph/spatial/spatial_solver.hpp"
 
 namespace surefoot {
@@ -20,12 +18,9 @@ struct ClosureCheck {
   double width = 1;
 };
 
-/// Of chi-square, from the checks of the kept edges.
-using CheckLimit = std::function<double(const std::vector<ClosureCheck>&)>;
-
-/// A check of every suspect edge. A rejected one that a cheap bound shows to exceed the limit gets that
-/// bound, and an infinite width.
+/// A check of every suspect edge. A rejected one that a cheap bound shows to exceed `limit` gets that bound,
+/// and an infinite width.
 std::vector<ClosureCheck> check_closures(const SpatialSubgraph& graph, const SpatialSolver& solver,
-                                         const Rigids& poses, const CheckLimit& limit_from, Monitor& monitor);
+                                         const Rigids& poses, double limit, Monitor& monitor);
 
 }  // namespace surefoot

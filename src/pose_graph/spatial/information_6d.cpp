@@ -23,11 +23,6 @@ Vec6 block_scales(const Mat6& information) {
 InformationRoot::InformationRoot(const Mat6& information) {
   const Vec6 unit = block_scales(information).cwiseSqrt();
   Mat6 rest = unit.cwiseInverse().asDiagonal() * information * unit.cwiseInverse().asDiagonal();
-  // Most files' matrices are diagonal.
-  if ((rest.array() != 0).count() == 6 && rest.diagonal().minCoeff() > least_pivot) {
-    rows = information.diagonal().cwiseSqrt().asDiagonal();
-    rank = 6;
-  }
   for (; rank < 6; ++rank) {
     Eigen::Index pivot = 0;
     const double largest = rest.diagonal().maxCoeff(&pivot);

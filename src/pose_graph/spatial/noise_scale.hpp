@@ -61,8 +61,6 @@ class NoiseScale {
     tail_ratio_ = std::max(ratio_, enough_kept ? values[values.size() * 19 / 20] / 5 : 0);
   }
 
-  [[nodiscard]] bool is_from_kept() const { return from_kept_; }
-
   [[nodiscard]] double limit(int freedom) const {
     return chi2_quantiles[freedom] *
            std::min(measured_quantiles * tail_ratio_, nominal_quantiles * std::max(1.0, ratio_));

@@ -94,13 +94,9 @@ class Growth {
     const SpatialSubgraph graph(*problem_, kept_);
     SpatialSolver solver(graph);
     solver.improve(std::min(max_iterations_, round_iterations), *monitor_, poses_);
-    const auto bound = [&](const std::vector<ClosureCheck>& kept) {
-      NoiseScale noise = noise_;
-      if (checks_.empty()) noise.measure(*problem_, kept);
-      // Until the noise is measured it may turn out far above what the information claims.
-      return checks_.empty() && !noise.is_from_kept() ? 100 * noise.limit(6)
-                                                      : 2 * std::max(noise.limit(6), noise.decisive_limit(6));
-    };
+    // Until the noise is measured it may turn out far above what the information claims.
+    const double bound =
+        checks_.empty() ? 100 * noise_.limit(6) : 2 * std::max(noise_.limit(6), noise_.decisive_limit(6));
     checks_ = check_closures(graph, solver, poses_, bound, *monitor_);
     return estimate_from(graph, solver, poses_);
   }
