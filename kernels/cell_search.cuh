@@ -62,27 +62,17 @@ __device__ bool visit_cubes(const LevelView& level, float3 from, int shift, Sear
   const CubeAxis y(from.y, shift);
   const CubeAxis z(from.z, shift);
   const unsigned cubes = 1U << (icp::cell_bits - shift);
-  const auto step_to = [](int k) { return int3{(k + 1) % 3 - 1, (k / 3 + 1) % 3 - 1, (k / 9 + 1) % 3 - 1}; };
-  const auto is_near = [&](int3 step) {
-    return squared_length({x.gap(step.x), y.gap(step.y), z.gap(step.z)}) <= search.bound();
-  };
-  // A bit for each cube to visit. Lanes want different ones, and this way they take them side by side.
-  for (unsigned left = 1; left != 0;) {
-    const int k = __ffs(static_cast<int>(left)) - 1;
-    left &= left - 1;
-    const int3 step = step_to(k);
+  for (int k = 0; k < 27; ++k) {
+    const int3 step{(k + 1) % 3 - 1, (k / 3 + 1) % 3 - 1, (k / 9 + 1) % 3 - 1};
+    if (squared_length({x.gap(step.x), y.gap(step.y), z.gap(step.z)}) > search.bound()) continue;
     const int3 cube{x.cube + step.x, y.cube + step.y, z.cube + step.z};
-    if (is_near(step) && static_cast<unsigned>(cube.x | cube.y | cube.z) < cubes) {
-      const CellKey key = cell_key(cube.x, cube.y, cube.z);
-      const CellKey end = (key + 1) << 3 * shift;
-      for (int at = first_not_below(level, key << 3 * shift); at < level.size && level.keys[at] < end; ++at) {
-        const float4 point = level.points[at];
-        search.offer(at, {point.x - from.x, point.y - from.y, point.z - from.z});
-      }
+    if (static_cast<unsigned>(cube.x | cube.y | cube.z) >= cubes) continue;
+    const CellKey key = cell_key(cube.x, cube.y, cube.z);
+    const CellKey end = (key + 1) << 3 * shift;
+    for (int at = first_not_below(level, key << 3 * shift); at < level.size && level.keys[at] < end; ++at) {
+      const float4 point = level.points[at];
+      search.offer(at, {point.x - from.x, point.y - from.y, point.z - from.z});
     }
-    if (k > 0) continue;
-#pragma unroll
-    for (int other = 1; other < 27; ++other) left |= is_near(step_to(other)) ? 1U << other : 0;
   }
   const float margin =
       fminf(fminf(fminf(x.below, x.above), fminf(y.below, y.above)), fminf(z.below, z.above));
