@@ -71,8 +71,9 @@ surefoot_compile_by_folder(test_objects)
 surefoot_warnings(test_objects)
 
 add_executable(surefoot_tests)
+# The library first: the linker keeps the first copy of a template, and the tests' copies are not optimised.
 target_link_libraries(surefoot_tests PRIVATE
-  test_objects surefoot_objects surefoot_vision_objects GTest::gmock GTest::gtest_main rapidcheck)
+  surefoot_objects surefoot_vision_objects test_objects GTest::gmock GTest::gtest_main rapidcheck)
 add_dependencies(surefoot_tests surefoot_cli)
 gtest_discover_tests(surefoot_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES TEST_FILTER "-Device*"
   PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
