@@ -48,7 +48,7 @@ enum class MotionMethod {
 struct SUREFOOT_API MotionOptions {
   MotionMethod method = MotionMethod::robust;
   /// Whether `robust` also starts from the matches that RD-CR keeps, where no motion holds a fifth of the
-  /// picture.
+  /// picture to within a pixel of noise.
   bool rank_filter = true;
   double max_noise = 4;  ///< In pixels. Matches that agree no better than this determine nothing.
   ProgressCallback progress;

@@ -27,7 +27,7 @@ class Session {
     return std::move(result).value();  // NOLINT(bugprone-unchecked-optional-access): or take_turn throws.
   }
 
-  /// A copy of the options whose callback reports to whichever call of this session is running.
+  /// A copy of the options whose callback reports to whichever call on this context is running.
   template <class Options>
   Options watched(Options given) {
     given.progress = [this](const Progress& progress) { return go_on(progress); };
@@ -49,7 +49,7 @@ class Session {
   nb::handle progress_;
 };
 
-/// A solver that works through a session, which nanobind keeps alive.
+/// A solver with its context, which nanobind keeps alive.
 template <class Solver>
 struct InSession {
   Session* session;
