@@ -59,7 +59,7 @@ def profiles_of(command: list[Any]) -> dict[str, Counter[str]]:
     errors = subprocess.run(command, check=True, capture_output=True, text=True, env=environment).stderr
     profiles: dict[str, Counter[str]] = defaultdict(Counter)
     for counts in map(json.loads, re.findall(r"gpusim: profile (.*)", errors)):
-        if name := re.search(r"\b((?:gnc|icp|patch|stereo)_\w+)[(<]", counts.pop("kernel")):
+        if name := re.search(r"\b((?:gnc|graph|icp|patch|shape|stereo)_\w+)[(<]", counts.pop("kernel")):
             profiles[name[1]].update(counts)
     return profiles
 

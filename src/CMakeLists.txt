@@ -2,8 +2,10 @@
 add_library(surefoot_objects OBJECT
   backend/call.cpp
   backend/check.cpp
+  backend/check_graphs.cpp
   backend/check_icp.cpp
   backend/check_patches.cpp
+  backend/check_shapes.cpp
   backend/check_stereo.cpp
   backend/context.cpp
   backend/contracted_gnc.cpp
@@ -11,6 +13,7 @@ add_library(surefoot_objects OBJECT
   backend/gnc_tethers.cpp
   backend/runtime.cpp
   backend/stereo.cpp
+  core/lockstep.cpp
   core/monitor.cpp
   core/parallel.cpp
   core/report.cpp
@@ -26,13 +29,16 @@ add_library(surefoot_objects OBJECT
   cpu/patch_kernels.cpp
   cpu/patches.cpp
   cpu/pcg.cpp
+  cpu/place_kernels.cpp
   cpu/point_tree.cpp
   cpu/reference/gnc.cpp
+  cpu/reference/graphs.cpp
   cpu/reference/icp.cpp
   cpu/reference/patches.cpp
   cpu/reference/rd_cr.cpp
   cpu/reference/reference_backend.cpp
   cpu/reference/reweighting.cpp
+  cpu/reference/shapes.cpp
   cpu/shape_kernels.cpp
   cpu/stereo.cpp
   cpu/voxel_filter.cpp
@@ -123,6 +129,7 @@ add_library(surefoot_objects OBJECT
   pose_graph/robust/edge_checker.cpp
   pose_graph/robust/judge.cpp
   pose_graph/robust/odometry_chains.cpp
+  pose_graph/robust/recollection.cpp
   pose_graph/robust/refine.cpp
   pose_graph/robust/robust.cpp
   pose_graph/robust/screening.cpp
@@ -194,8 +201,8 @@ add_library(surefoot_objects OBJECT
   stereo/verdict.cpp)
 
 # Highway includes these in themselves, once for each vector target.
-set_source_files_properties(cpu/icp_kernels.cpp cpu/image_kernels.cpp cpu/patch_kernels.cpp cpu/shape_kernels.cpp
-  cpu/stereo.cpp sparse/block_kernels.cpp
+set_source_files_properties(cpu/icp_kernels.cpp cpu/image_kernels.cpp cpu/patch_kernels.cpp
+  cpu/place_kernels.cpp cpu/shape_kernels.cpp cpu/stereo.cpp sparse/block_kernels.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # Lets the compiler vectorise loops whose lanes choose between values.
 set_source_files_properties(cpu/icp_kernels.cpp PROPERTIES COMPILE_OPTIONS -fno-trapping-math)

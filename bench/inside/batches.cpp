@@ -39,6 +39,15 @@ class TimedPaths final : public HotPaths, IcpPath {
   std::vector<stereo::Fit> fit_motions(std::span<const FitJob> jobs, Monitor& monitor) override {
     return timed([&] { return inner_->fit_motions(jobs, monitor); });
   }
+  void solve_graphs(std::span<const GraphJob> jobs, Monitor& monitor) override {
+    hot_seconds += fastest_of(1, [&] { inner_->solve_graphs(jobs, monitor); });
+  }
+  std::vector<ShapeHistograms> describe_shapes(std::span<const ShapeCloud> clouds, float radius) override {
+    return timed([&] { return inner_->describe_shapes(clouds, radius); });
+  }
+  std::vector<TwoNearest> nearest_vectors(const VectorSearch& search) override {
+    return timed([&] { return inner_->nearest_vectors(search); });
+  }
   IcpPath& icp() override { return *this; }
 
   std::size_t group_points(std::size_t total) override { return inner_->icp().group_points(total); }

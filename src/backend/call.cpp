@@ -2,9 +2,20 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "backend/cuda_module.hpp"
+#include "core/lockstep.hpp"
+#include "core/parallel.hpp"
 
 namespace surefoot {
+namespace {
+
+/// One thread block solves a graph, so a larger one is left to the host.
+constexpr std::size_t max_device_factor_bytes = 32 << 20;
+constexpr std::size_t max_device_graph_edges = 1 << 16;
+
+}  // namespace
 
 bool Call::run(const std::function<void()>& body) {
   return monitor_.run([&] { runtime_->execute(body); });
@@ -44,6 +55,27 @@ std::vector<stereo::Fit> Call::fit_motions(std::span<const FitJob> jobs) {
   std::vector<stereo::Fit> fits;
   dispatch(matches, [&](HotPaths& backend) { fits = backend.fit_motions(jobs, monitor_); });
   return fits;
+}
+
+void Call::for_each_graph(std::span<const std::size_t> edges, const std::function<void(std::size_t)>& body) {
+  std::size_t size = 0;
+  for (const std::size_t count : edges) size += count <= max_device_graph_edges ? count : 0;
+  if (size == 0 || !goes_to_device(size)) return parallel_for(edges.size(), body);
+  Lockstep lockstep;
+  const auto serve = [&] {
+    const std::vector<GraphJob> jobs = std::exchange(waiting_graphs_, {});
+    dispatch(size, [&](HotPaths& backend) { backend.solve_graphs(jobs, monitor_); });
+  };
+  const std::unique_ptr<Call, void (*)(Call*)> restore(this, [](Call* call) { call->lockstep_ = nullptr; });
+  lockstep_ = &lockstep;
+  lockstep.run(edges.size(), body, serve, monitor_);
+}
+
+void Call::solve_graph(const GraphJob& job, std::size_t factor_bytes) {
+  if (lockstep_ != nullptr && factor_bytes <= max_device_factor_bytes)
+    return lockstep_->wait([&] { waiting_graphs_.push_back(job); });
+  used_hot_path_ = true;
+  runtime_->host().solve_graphs({&job, 1}, monitor_);
 }
 
 bool Call::goes_to_device(std::size_t size) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include <string>
 #include <vector>
@@ -9,6 +10,8 @@
 #include "core/monitor.hpp"
 
 namespace surefoot {
+
+class Lockstep;
 
 /// One public call, as the algorithms see it: the hot paths, on whichever backend suits, and progress.
 class Call {
@@ -23,6 +26,13 @@ class Call {
   std::vector<patch::Outcome> refine_patches(const PatchBatch& batch);
   std::vector<Split> split_matches(const SplitBatch& batch);
   std::vector<stereo::Fit> fit_motions(std::span<const FitJob> jobs);
+
+  /// parallel_for over graphs of these sizes, for bodies that call solve_graph(). Where the GPU suits, it
+  /// gets their jobs in batches.
+  void for_each_graph(std::span<const std::size_t> edges, const std::function<void(std::size_t)>& body);
+  /// Unlike the rest, any of the call's threads may call this. `factor_bytes` is the size of the job's
+  /// factor.
+  void solve_graph(const GraphJob& job, std::size_t factor_bytes);
 
   /// Runs `work`, of `size` edges or points, on the backend that suits; again on the host if the GPU fails.
   void dispatch(std::size_t size, const std::function<void(HotPaths&)>& work);
@@ -43,7 +53,9 @@ class Call {
   Runtime* runtime_;
   Monitor monitor_;
   bool any_size_ = false;
-  bool used_hot_path_ = false;
+  Lockstep* lockstep_ = nullptr;
+  std::vector<GraphJob> waiting_graphs_;
+  std::atomic<bool> used_hot_path_ = false;
   bool used_device_ = false;
   std::string device_failure_;
 };

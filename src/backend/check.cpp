@@ -4,8 +4,10 @@
 #include <cmath>
 
 #include "backend/call.hpp"
+#include "backend/check_graphs.hpp"
 #include "backend/check_icp.hpp"
 #include "backend/check_patches.hpp"
+#include "backend/check_shapes.hpp"
 #include "backend/check_stereo.hpp"
 #include "backend/cuda_module.hpp"
 #include "cpu/reference/reference_backend.hpp"
@@ -47,24 +49,20 @@ void check_gnc(Call& call, HotPaths& reference, std::vector<KernelCheck>& checks
   }
 }
 
-void check_patch_searches(Call& call, HotPaths& reference, std::vector<KernelCheck>& checks) {
-  const auto check = [&](const char* name, const patch::Plan& plan) {
+void check_the_rest(Call& call, HotPaths& reference, std::vector<KernelCheck>& checks) {
+  const auto check = [&](const char* name, double tolerance, auto error_of, auto... arguments) {
     double error = 0;
-    call.dispatch(0, [&](HotPaths& backend) { error = check_patches(backend, reference, plan); });
-    checks.push_back({name, error, patch_tolerance, error <= patch_tolerance});
+    call.dispatch(0, [&](HotPaths& backend) { error = error_of(backend, reference, arguments...); });
+    checks.push_back({name, error, tolerance, error <= tolerance});
   };
-  check("patches", {2, patch::Search::correlation, 4, 3, 20});
-  check("patches_phase", {1, patch::Search::phase, 8, 8, 20});
-}
-
-void check_stereo(Call& call, HotPaths& reference, std::vector<KernelCheck>& checks) {
-  const auto check = [&](const char* name, double (*error_of)(HotPaths&, HotPaths&)) {
-    double error = 0;
-    call.dispatch(0, [&](HotPaths& backend) { error = error_of(backend, reference); });
-    checks.push_back({name, error, stereo_tolerance, error <= stereo_tolerance});
-  };
-  check("rd_cr", check_rd_cr);
-  check("stereo_reweighting", check_reweighting);
+  check("planar_graph", graph_tolerance, check_planar_graph);
+  check("spatial_graph", graph_tolerance, check_spatial_graph);
+  check("icp", icp_tolerance, [](HotPaths& a, HotPaths& b) { return check_icp(a.icp(), b.icp()); });
+  check("patches", patch_tolerance, check_patches, patch::Plan{2, patch::Search::correlation, 4, 3, 20});
+  check("patches_phase", patch_tolerance, check_patches, patch::Plan{1, patch::Search::phase, 8, 8, 20});
+  check("shapes", shape_tolerance, check_shapes, 400);
+  check("rd_cr", stereo_tolerance, check_rd_cr);
+  check("stereo_reweighting", stereo_tolerance, check_reweighting);
 }
 
 }  // namespace
@@ -77,12 +75,7 @@ CheckResult check_backend(Context& context) {
     call.run([&] {
       const std::unique_ptr<HotPaths> reference = make_reference_backend();
       check_gnc(call, *reference, result.kernels);
-      call.dispatch(0, [&](HotPaths& backend) {
-        const double error = check_icp(backend.icp(), reference->icp());
-        result.kernels.push_back({"icp", error, icp_tolerance, error <= icp_tolerance});
-      });
-      check_patch_searches(call, *reference, result.kernels);
-      check_stereo(call, *reference, result.kernels);
+      check_the_rest(call, *reference, result.kernels);
     });
     call.sign(result);
   } catch (const DeviceError& error) {

@@ -2,9 +2,11 @@
 
 #include <cstdint>
 #include <span>
+#include <variant>
 #include <vector>
 
 #include "backend/patches.hpp"
+#include "backend/shapes.hpp"
 #include "backend/stereo.hpp"
 #include "core/monitor.hpp"
 #include "surefoot/gnc.hpp"
@@ -34,6 +36,11 @@ using GncBatch = std::span<const GncProblem* const>;
 
 class IcpPath;
 
+/// See GraphJobOf in pose_graph/descent.hpp.
+struct PlanarJob;
+struct SpatialJob;
+using GraphJob = std::variant<PlanarJob*, SpatialJob*>;
+
 /// What a backend implements. Each call runs a whole batch to convergence, so a GPU needs one upload and
 /// one download.
 class HotPaths {
@@ -46,9 +53,14 @@ class HotPaths {
   virtual std::vector<GncSolution> solve_gnc(GncBatch batch, const GncSchedule& schedule,
                                              Monitor& monitor) = 0;
 
+  virtual void solve_graphs(std::span<const GraphJob> jobs, Monitor& monitor) = 0;
+
   virtual IcpPath& icp() = 0;
 
   virtual std::vector<patch::Outcome> refine_patches(const PatchBatch& batch, Monitor& monitor) = 0;
+
+  virtual std::vector<ShapeHistograms> describe_shapes(std::span<const ShapeCloud> clouds, float radius) = 0;
+  virtual std::vector<TwoNearest> nearest_vectors(const VectorSearch& search) = 0;
 
   virtual std::vector<Split> split_matches(const SplitBatch& batch, Monitor& monitor) = 0;
   virtual std::vector<stereo::Fit> fit_motions(std::span<const FitJob> jobs, Monitor& monitor) = 0;

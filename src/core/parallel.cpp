@@ -4,8 +4,15 @@
 #include <oneapi/tbb/task_arena.h>
 
 namespace surefoot {
+namespace {
 
-std::size_t thread_count() { return tbb::this_task_arena::max_concurrency(); }
+thread_local bool works_alone = false;
+
+}  // namespace
+
+std::size_t thread_count() { return works_alone ? 1 : tbb::this_task_arena::max_concurrency(); }
+
+void stay_on_this_thread() { works_alone = true; }
 
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body) {
   if (count <= 1 || thread_count() == 1) {

@@ -12,4 +12,7 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& bod
 /// The number of those threads.
 std::size_t thread_count();
 
+/// For a thread that belongs to no context: from here on, its loops run on it alone.
+void stay_on_this_thread();
+
 }  // namespace surefoot

@@ -34,7 +34,18 @@ struct Rigid {
   }
   /// inverse() * other. It subtracts first, which keeps its digits far from the origin.
   [[nodiscard]] Rigid to(const Rigid& other) const {
-    return {rotation.transpose() * other.rotation, rotation.transpose() * (other.translation - translation)};
+    // In scalars, because vectors of two straddle the columns and stall on what was just stored.
+    Rigid result;
+    const double shift[] = {other.translation[0] - translation[0], other.translation[1] - translation[1],
+                            other.translation[2] - translation[2]};
+    for (int row = 0; row < 3; ++row) {
+      const double* a = &rotation(0, row);
+      const auto dot = [a](const double* b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; };
+      for (int column = 0; column < 3; ++column)
+        result.rotation(row, column) = dot(&other.rotation(0, column));
+      result.translation[row] = dot(shift);
+    }
+    return result;
   }
 };
 

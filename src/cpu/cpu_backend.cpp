@@ -4,7 +4,10 @@
 #include "cpu/gnc.hpp"
 #include "cpu/icp.hpp"
 #include "cpu/patches.hpp"
+#include "cpu/shape_kernels.hpp"
 #include "cpu/stereo.hpp"
+#include "pose_graph/likelihood.hpp"
+#include "pose_graph/spatial/spatial_solver.hpp"
 
 namespace surefoot {
 namespace {
@@ -18,10 +21,27 @@ class CpuBackend final : public HotPaths {
     return solutions;
   }
 
+  void solve_graphs(std::span<const GraphJob> jobs, Monitor& monitor) override {
+    parallel_for(jobs.size(), [&](std::size_t k) {
+      std::visit([&](auto* job) { solve_on_host(*job, monitor); }, jobs[k]);
+    });
+  }
+
   IcpPath& icp() override { return *icp_; }
 
   std::vector<patch::Outcome> refine_patches(const PatchBatch& batch, Monitor& monitor) override {
     return patches_.refine(batch, monitor);
+  }
+
+  std::vector<ShapeHistograms> describe_shapes(std::span<const ShapeCloud> clouds, float radius) override {
+    std::vector<ShapeHistograms> described(clouds.size());
+    parallel_for(clouds.size(),
+                 [&](std::size_t k) { described[k] = cpu::shape_histograms(clouds[k], radius); });
+    return described;
+  }
+
+  std::vector<TwoNearest> nearest_vectors(const VectorSearch& search) override {
+    return cpu::nearest_vectors(search);
   }
 
   std::vector<Split> split_matches(const SplitBatch& batch, Monitor& monitor) override {

@@ -81,79 +81,6 @@ CornerMap map_corners(const GreyView& image) {
   return map;
 }
 
-/// The best two so far, for a query in each lane.
-struct Ranking {
-  HWY_INLINE void offer(Lanes distance, int candidate) {
-    index = hn::IfThenElse(hn::Lt(distance, nearest), splat(static_cast<float>(candidate)), index);
-    second = hn::Min(second, hn::Max(nearest, distance));
-    nearest = hn::Min(nearest, distance);
-  }
-
-  Lanes index, nearest, second;
-};
-
-/// `packed` holds two vectors of queries for each coordinate. Distances lack the query's own squared length.
-template <int Count>
-HWY_INLINE void rank_candidates(const float* packed, const float* candidates, const float* lengths, int first,
-                                int size, Ranking (&rankings)[2]) {
-  Lanes sums[Count][2];
-  for (int k = 0; k < Count; ++k) sums[k][0] = sums[k][1] = splat(lengths[first + k]);
-  const float* rows = candidates + static_cast<std::size_t>(first) * size;
-  for (int at = 0; at < size; ++at) {
-    const Lanes queries[] = {load(packed + 2 * at * packet_lanes),
-                             load(packed + (2 * at + 1) * packet_lanes)};
-    SUREFOOT_UNROLL
-    for (int k = 0; k < Count; ++k) {
-      const Lanes value = splat(rows[k * size + at]);
-      sums[k][0] = hn::MulAdd(value, queries[0], sums[k][0]);
-      sums[k][1] = hn::MulAdd(value, queries[1], sums[k][1]);
-    }
-  }
-  for (int k = 0; k < Count; ++k) {
-    rankings[0].offer(sums[k][0], first + k);
-    rankings[1].offer(sums[k][1], first + k);
-  }
-}
-
-std::vector<TwoNearest> rank_vectors(std::span<const float> queries, std::span<const float> candidates,
-                                     int size) {
-  constexpr int group = 2 * packet_lanes;
-  constexpr int together = 5;
-  const auto squared_length = [size](const float* row) {
-    return std::inner_product(row, row + size, row, 0.0F);
-  };
-  const auto count = static_cast<int>(candidates.size() / size);
-  std::vector<float> lengths(count);
-  for (int k = 0; k < count; ++k) lengths[k] = squared_length(&candidates[k * size]);
-  std::vector<TwoNearest> found(queries.size() / size);
-  std::vector<float> packed(group * size);
-  for (int first = 0; first < std::ssize(found); first += group) {
-    const int members = std::min<int>(group, std::ssize(found) - first);
-    for (int lane = 0; lane < members; ++lane) {
-      for (int at = 0; at < size; ++at) packed[at * group + lane] = -2 * queries[(first + lane) * size + at];
-    }
-    const Ranking none{splat(-1), splat(HUGE_VALF), splat(HUGE_VALF)};
-    Ranking rankings[] = {none, none};
-    int next = 0;
-    for (; next + together <= count; next += together)
-      rank_candidates<together>(packed.data(), candidates.data(), lengths.data(), next, size, rankings);
-    for (; next < count; ++next)
-      rank_candidates<1>(packed.data(), candidates.data(), lengths.data(), next, size, rankings);
-    float values[3][group];
-    for (int k = 0; k < 2; ++k) {
-      store(rankings[k].index, &values[0][k * packet_lanes]);
-      store(rankings[k].nearest, &values[1][k * packet_lanes]);
-      store(rankings[k].second, &values[2][k * packet_lanes]);
-    }
-    for (int lane = 0; lane < members; ++lane) {
-      const float own = squared_length(&queries[(first + lane) * size]);
-      found[first + lane] = {static_cast<int>(values[0][lane]), std::max(values[1][lane] + own, 0.0F),
-                             std::max(values[2][lane] + own, 0.0F)};
-    }
-  }
-  return found;
-}
-
 std::vector<TwoNearest> rank_bits(std::span<const Bits256> queries, std::span<const Bits256> candidates) {
   std::vector<TwoNearest> found;
   found.reserve(queries.size());
@@ -182,7 +109,6 @@ HWY_AFTER_NAMESPACE();
 namespace surefoot::cpu {
 
 HWY_EXPORT(map_corners);
-HWY_EXPORT(rank_vectors);
 HWY_EXPORT(rank_bits);
 HWY_EXPORT(mix_channels);
 
@@ -192,11 +118,6 @@ void mix_row(const std::uint8_t* pixels, int count, std::uint8_t first, std::uin
 }
 
 CornerMap corner_map(const GreyView& image) { return HWY_DYNAMIC_DISPATCH(map_corners)(image); }
-
-std::vector<TwoNearest> nearest_vectors(std::span<const float> queries, std::span<const float> candidates,
-                                        int size) {
-  return HWY_DYNAMIC_DISPATCH(rank_vectors)(queries, candidates, size);
-}
 
 std::vector<TwoNearest> nearest_bits(std::span<const Bits256> queries, std::span<const Bits256> candidates) {
   return HWY_DYNAMIC_DISPATCH(rank_bits)(queries, candidates);

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "backend/patches.hpp"
+#include "backend/shapes.hpp"
 
 // Vectorised steps around the hot paths. They run on the host with every backend.
 
@@ -25,16 +26,6 @@ struct CornerMap {
 };
 
 CornerMap corner_map(const GreyView& image);
-
-struct TwoNearest {
-  int index = -1;
-  float nearest = 0;  ///< Squared distances, or numbers of bits.
-  float second = 0;
-};
-
-/// For each of the `queries`, among the `candidates`. Both are rows of `size` floats.
-std::vector<TwoNearest> nearest_vectors(std::span<const float> queries, std::span<const float> candidates,
-                                        int size);
 
 using Bits256 = std::array<std::uint64_t, 4>;
 

@@ -24,7 +24,7 @@ struct Peak {
 class Correlator {
  public:
   explicit Correlator(const patch::Plan& plan)
-      : pitch_(padded(2 * plan.radius_x + 1) + padded(patch::side)),
+      : pitch_(padded(2 * plan.radius_x + 1) + padded(patch::side) + packet_lanes),
         region_((2 * plan.radius_y + patch::side + block) * pitch_),
         sums_(pitch_),
         squares_(pitch_) {}
@@ -33,8 +33,8 @@ class Correlator {
               const patch::Span& ys) {
     // Rows of zeros above and below let a block of candidate rows share each row of the region.
     for (int row = 0; row < patch::side; ++row) {
-      for (int column = 0; column < patch::side; ++column)
-        weights_[row + block - 1][column] = window.value(row, column) - mean;
+      for (int column = 0; column < patch::side; column += packet_lanes)
+        store(hn::Sub(window.values(row, column), splat(mean)), &weights_[row + block - 1][column]);
     }
     copy_region(image, xs, ys);
     Peak peak;
@@ -52,6 +52,7 @@ class Correlator {
  private:
   /// With two vectors across, this many rows of sums fill AVX2's registers.
   static constexpr int block = 5;
+  static constexpr int most_columns = padded(2 * patch::max_radius + 1);
 
   /// Less 128, so that sums of squares are whole numbers that a float holds exactly.
   void copy_region(const GreyView& image, const patch::Span& xs, const patch::Span& ys) {
@@ -88,16 +89,11 @@ class Correlator {
   }
 
   /// Each vector of pixels serves every row, and each weight every vector.
-  template <int Rows, int Vectors>
-  HWY_INLINE void correlate(const float* corner, float (&products)[Rows][patch::max_radius * 2 + 16],
-                            int x) const {
-    // Independent sums hide the latency of a multiply-add.
-    constexpr int chains = Rows > 1 ? 1 : 3;
-    Lanes sums[Rows][Vectors][chains];
-    for (auto& row : sums) {
-      for (auto& vector : row) std::fill_n(vector, chains, splat(0));
-    }
-    for (int row = 0; row < patch::side + Rows - 1; ++row, corner += pitch_) {
+  template <int Vectors>
+  HWY_INLINE void correlate(const float* corner, float (&products)[block][most_columns], int x) const {
+    Lanes sums[block][Vectors];
+    for (auto& row : sums) std::fill_n(row, Vectors, splat(0));
+    for (int row = 0; row < patch::side + block - 1; ++row, corner += pitch_) {
       const auto* weights = &weights_[row + block - 1];
       for (int first = 0; first < patch::side; first += 3) {
         SUREFOOT_UNROLL
@@ -106,30 +102,59 @@ class Correlator {
           SUREFOOT_UNROLL
           for (int v = 0; v < Vectors; ++v) pixels[v] = load(corner + first + column + v * packet_lanes);
           SUREFOOT_UNROLL
-          for (int k = 0; k < Rows; ++k) {
+          for (int k = 0; k < block; ++k) {
             const Lanes weight = splat(weights[-k][first + column]);
             SUREFOOT_UNROLL
-            for (int v = 0; v < Vectors; ++v)
-              sums[k][v][column % chains] = hn::MulAdd(weight, pixels[v], sums[k][v][column % chains]);
+            for (int v = 0; v < Vectors; ++v) sums[k][v] = hn::MulAdd(weight, pixels[v], sums[k][v]);
           }
         }
       }
     }
     SUREFOOT_UNROLL
-    for (int k = 0; k < Rows * Vectors; ++k) {
-      Lanes sum = sums[k / Vectors][k % Vectors][0];
-      for (int chain = 1; chain < chains; ++chain) sum = hn::Add(sum, sums[k / Vectors][k % Vectors][chain]);
-      store(sum, &products[k / Vectors][x + k % Vectors * packet_lanes]);
+    for (int k = 0; k < block * Vectors; ++k)
+      store(sums[k / Vectors][k % Vectors], &products[k / Vectors][x + k % Vectors * packet_lanes]);
+  }
+
+  /// For one row of candidates, each vector of pixels serves the weights that lie whole vectors apart.
+  template <int Vectors>
+  HWY_INLINE void correlate(const float* corner, float (&products)[1][most_columns], int x) const {
+    constexpr int taps = padded(patch::side) / packet_lanes;
+    // Independent sums hide the latency of a multiply-add.
+    Lanes sums[Vectors][2];
+    for (auto& pair : sums) pair[0] = pair[1] = splat(0);
+    for (int row = 0; row < patch::side; ++row, corner += pitch_) {
+      const float* weights = weights_[row + block - 1];
+      SUREFOOT_UNROLL
+      for (int shift = 0; shift < packet_lanes; ++shift) {
+        SUREFOOT_UNROLL
+        for (int at = 0; at < Vectors + taps - 1; ++at) {
+          const Lanes pixels = load(corner + shift + at * packet_lanes);
+          SUREFOOT_UNROLL
+          for (int tap = 0; tap < taps; ++tap) {
+            const int column = shift + tap * packet_lanes;
+            if (column >= patch::side || tap > at || at - tap >= Vectors) continue;
+            Lanes& sum = sums[at - tap][shift % 2];
+            sum = hn::MulAdd(splat(weights[column]), pixels, sum);
+          }
+        }
+      }
     }
+    for (int v = 0; v < Vectors; ++v)
+      store(hn::Add(sums[v][0], sums[v][1]), &products[0][x + v * packet_lanes]);
   }
 
   template <int Rows>
   void search_rows(int first, int columns, int rows, Peak& peak) {
-    float products[Rows][patch::max_radius * 2 + 16];
+    float products[Rows][most_columns];
     int done = 0;
-    for (; done + packet_lanes < columns; done += 2 * packet_lanes)
-      correlate<Rows, 2>(&region_[first * pitch_ + done], products, done);
-    if (done < columns) correlate<Rows, 1>(&region_[first * pitch_ + done], products, done);
+    const auto left = [&] { return padded(columns - done) / packet_lanes; };
+    if constexpr (Rows == 1) {
+      for (; left() >= block; done += block * packet_lanes)
+        correlate<block>(&region_[first * pitch_ + done], products, done);
+    }
+    for (; left() >= 2; done += 2 * packet_lanes)
+      correlate<2>(&region_[first * pitch_ + done], products, done);
+    if (done < columns) correlate<1>(&region_[first * pitch_ + done], products, done);
     for (int y = first; y < std::min(first + Rows, rows); ++y) {
       slide_columns(y, columns);
       for (int x = 0; x < columns; x += packet_lanes) {
@@ -153,7 +178,7 @@ class Correlator {
   std::vector<float> region_;
   std::vector<float> sums_;
   std::vector<float> squares_;
-  float weights_[patch::side + 2 * (block - 1)][patch::side] = {};
+  float weights_[patch::side + 2 * (block - 1)][padded(patch::side)] = {};
 };
 
 class PhaseCorrelator {

@@ -93,6 +93,7 @@ class Window {
   }
   /// Of the last cut.
   [[nodiscard]] float value(int row, int column) const { return t_[row * pitch + column]; }
+  [[nodiscard]] HWY_INLINE Lanes values(int row, int column) const { return load(t_ + row * pitch + column); }
 
   const patch::TemplateSums& cut(int level) {
     if (level == level_) return sums_;

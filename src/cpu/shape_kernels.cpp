@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "kernels/host_device.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/shape_kernels.cpp"
 #include <hwy/foreach_target.h>
@@ -15,7 +17,7 @@ HWY_BEFORE_NAMESPACE();
 namespace surefoot::cpu::HWY_NAMESPACE {
 
 using Columns = std::array<std::vector<float>, 6>;
-using PaddedHistogram = std::array<float, padded(3 * angle_bins)>;
+using PaddedHistogram = std::array<float, padded(shape_bins)>;
 
 /// One point's later neighbours, packed.
 struct Neighbourhood {
@@ -31,20 +33,8 @@ struct Neighbourhood {
   std::array<std::vector<std::int32_t>, 3> bins;
 };
 
-/// For each byte, the positions of its set bits. Highway's Compress copies such a table on every call.
-constexpr auto set_bits = [] {
-  std::array<std::array<std::int32_t, 8>, 256> table{};
-  for (unsigned byte = 0; byte < table.size(); ++byte) {
-    for (int bit = 0, count = 0; bit < 8; ++bit) {
-      if ((byte >> bit & 1U) != 0) table[byte][count++] = bit;
-    }
-  }
-  return table;
-}();
-
 void find_later_neighbours(const Columns& columns, int first, int end, float radius, Neighbourhood& near) {
-  const hn::CappedTag<float, 8> d;
-  const hn::RebindToSigned<decltype(d)> di;
+  const ByteTag d;
   const float* from[6];
   for (int k = 0; k < 6; ++k) from[k] = columns[k].data();
   const float centre[] = {from[0][first], from[1][first], from[2][first]};
@@ -56,11 +46,7 @@ void find_later_neighbours(const Columns& columns, int first, int end, float rad
       const auto offset = hn::Sub(hn::LoadU(d, from[k] + at), hn::Set(d, centre[k]));
       squared = hn::MulAdd(offset, offset, squared);
     }
-    const auto within = hn::Lt(squared, hn::Set(d, radius * radius));
-    std::uint8_t bits[8];
-    hn::StoreMaskBits(d, within, bits);
-    hn::StoreU(hn::Add(hn::LoadU(di, set_bits[bits[0]].data()), hn::Set(di, at)), di, index + count);
-    count += static_cast<int>(hn::CountTrue(d, within));
+    count += append_positions(hn::Lt(squared, hn::Set(d, radius * radius)), at, index + count);
   }
   while (count > 0 && index[count - 1] >= end) --count;
   for (int k = 0; k < 6; ++k) {
@@ -75,12 +61,12 @@ void find_later_neighbours(const Columns& columns, int first, int end, float rad
 /// end.
 void bin_angles(const float (&normal)[3], float radius, Neighbourhood& near) {
   const Lanes one = splat(1);
-  const Lanes tiny = splat(1e-6F);
+  const Lanes tiny = splat(least_squared_sine);
   const Lanes a[] = {splat(normal[0]), splat(normal[1]), splat(normal[2])};
   for (int at = 0; at < near.count; at += packet_lanes) {
     Lanes line[3];
     Lanes b[3];
-    Lanes squared = splat(1e-8F * radius * radius);
+    Lanes squared = splat(least_squared_distance * radius * radius);
     for (int k = 0; k < 3; ++k) {
       line[k] = load(&near.values[k][at]);
       b[k] = load(&near.values[3 + k][at]);
@@ -136,7 +122,7 @@ std::vector<ShapeHistogram> describe(Columns columns, int axis, float radius) {
     while (end < count && columns[axis][end] <= columns[axis][first] + radius) ++end;
     find_later_neighbours(columns, first, end, radius, near);
     bin_angles({columns[3][first], columns[4][first], columns[5][first]}, radius, near);
-    std::array<int, 3 * angle_bins> counts{};
+    std::array<int, shape_bins> counts{};
     for (int k = 0; k < near.count; ++k) {
       for (const std::vector<std::int32_t>& bins : near.bins) {
         ++counts[bins[k]];
@@ -144,7 +130,7 @@ std::vector<ShapeHistogram> describe(Columns columns, int axis, float radius) {
       }
     }
     // No later pair includes this point.
-    for (int bin = 0; bin < 3 * angle_bins; ++bin) own[first][bin] += static_cast<float>(counts[bin]);
+    for (int bin = 0; bin < shape_bins; ++bin) own[first][bin] += static_cast<float>(counts[bin]);
     const float share = 1 / first_angle_total(own[first]);
     for (float& bin : own[first]) bin *= share;
     others.insert(others.end(), near.index.begin(), near.index.begin() + near.count);
@@ -161,10 +147,83 @@ std::vector<ShapeHistogram> describe(Columns columns, int axis, float radius) {
       add_scaled(weights[pair], own[first], around[others[pair]]);
     }
     const float share = 1 / first_angle_total(sum);
-    for (int bin = 0; bin < 3 * angle_bins; ++bin)
+    for (int bin = 0; bin < shape_bins; ++bin)
       histograms[first][bin] = (own[first][bin] + share * sum[bin]) / 2;
   }
   return histograms;
+}
+
+/// The best two so far, for a query in each lane.
+struct Ranking {
+  HWY_INLINE void offer(Lanes distance, int candidate) {
+    index = hn::IfThenElse(hn::Lt(distance, nearest), splat(static_cast<float>(candidate)), index);
+    second = hn::Min(second, hn::Max(nearest, distance));
+    nearest = hn::Min(nearest, distance);
+  }
+
+  Lanes index, nearest, second;
+};
+
+/// `packed` holds two vectors of queries for each coordinate. Distances lack the query's own squared length.
+template <int Count>
+HWY_INLINE void rank_candidates(const float* packed, const float* candidates, const float* lengths, int first,
+                                int size, Ranking (&rankings)[2]) {
+  Lanes sums[Count][2];
+  for (int k = 0; k < Count; ++k) sums[k][0] = sums[k][1] = splat(lengths[first + k]);
+  const float* rows = candidates + static_cast<std::size_t>(first) * size;
+  for (int at = 0; at < size; ++at) {
+    const Lanes queries[] = {load(packed + 2 * at * packet_lanes),
+                             load(packed + (2 * at + 1) * packet_lanes)};
+    SUREFOOT_UNROLL
+    for (int k = 0; k < Count; ++k) {
+      const Lanes value = splat(rows[k * size + at]);
+      sums[k][0] = hn::MulAdd(value, queries[0], sums[k][0]);
+      sums[k][1] = hn::MulAdd(value, queries[1], sums[k][1]);
+    }
+  }
+  for (int k = 0; k < Count; ++k) {
+    rankings[0].offer(sums[k][0], first + k);
+    rankings[1].offer(sums[k][1], first + k);
+  }
+}
+
+std::vector<TwoNearest> rank_vectors(std::span<const float> queries, std::span<const float> candidates,
+                                     int size) {
+  constexpr int group = 2 * packet_lanes;
+  constexpr int together = 5;
+  const auto squared_length = [size](const float* row) {
+    return std::inner_product(row, row + size, row, 0.0F);
+  };
+  const auto count = static_cast<int>(candidates.size() / size);
+  std::vector<float> lengths(count);
+  for (int k = 0; k < count; ++k) lengths[k] = squared_length(&candidates[k * size]);
+  std::vector<TwoNearest> found(queries.size() / size);
+  std::vector<float> packed(group * size);
+  for (int first = 0; first < std::ssize(found); first += group) {
+    const int members = std::min<int>(group, std::ssize(found) - first);
+    for (int lane = 0; lane < members; ++lane) {
+      for (int at = 0; at < size; ++at) packed[at * group + lane] = -2 * queries[(first + lane) * size + at];
+    }
+    const Ranking none{splat(-1), splat(HUGE_VALF), splat(HUGE_VALF)};
+    Ranking rankings[] = {none, none};
+    int next = 0;
+    for (; next + together <= count; next += together)
+      rank_candidates<together>(packed.data(), candidates.data(), lengths.data(), next, size, rankings);
+    for (; next < count; ++next)
+      rank_candidates<1>(packed.data(), candidates.data(), lengths.data(), next, size, rankings);
+    float values[3][group];
+    for (int k = 0; k < 2; ++k) {
+      store(rankings[k].index, &values[0][k * packet_lanes]);
+      store(rankings[k].nearest, &values[1][k * packet_lanes]);
+      store(rankings[k].second, &values[2][k * packet_lanes]);
+    }
+    for (int lane = 0; lane < members; ++lane) {
+      const float own = squared_length(&queries[(first + lane) * size]);
+      found[first + lane] = {static_cast<int>(values[0][lane]), std::max(values[1][lane] + own, 0.0F),
+                             std::max(values[2][lane] + own, 0.0F)};
+    }
+  }
+  return found;
 }
 
 }  // namespace surefoot::cpu::HWY_NAMESPACE
@@ -174,10 +233,14 @@ HWY_AFTER_NAMESPACE();
 namespace surefoot::cpu {
 
 HWY_EXPORT(describe);
+HWY_EXPORT(rank_vectors);
 
-std::vector<ShapeHistogram> shape_histograms(std::array<std::vector<float>, 6> columns, int axis,
-                                             float radius) {
-  return HWY_DYNAMIC_DISPATCH(describe)(std::move(columns), axis, radius);
+ShapeHistograms shape_histograms(const ShapeCloud& cloud, float radius) {
+  return HWY_DYNAMIC_DISPATCH(describe)(cloud.columns, cloud.axis, radius);
+}
+
+std::vector<TwoNearest> nearest_vectors(const VectorSearch& search) {
+  return HWY_DYNAMIC_DISPATCH(rank_vectors)(search.queries, search.candidates, search.size);
 }
 
 }  // namespace surefoot::cpu

@@ -7,30 +7,35 @@ add_library(surefoot_cuda MODULE
   gnc_large.cpp
   gnc_transfer.cpp
   gpu.cpp
+  graphs.cpp
   icp.cpp
   icp_prepare.cpp
   module.cpp
   patches.cpp
+  shapes.cpp
   sparse_solver.cpp
   stereo.cpp
   thrust_steps.cu
   ${PROJECT_SOURCE_DIR}/kernels/gnc_block.cu
   ${PROJECT_SOURCE_DIR}/kernels/gnc_grid.cu
+  ${PROJECT_SOURCE_DIR}/kernels/graph_descent.cu
   ${PROJECT_SOURCE_DIR}/kernels/icp_filter.cu
   ${PROJECT_SOURCE_DIR}/kernels/icp_matches.cu
   ${PROJECT_SOURCE_DIR}/kernels/icp_normals.cu
   ${PROJECT_SOURCE_DIR}/kernels/patch_align.cu
   ${PROJECT_SOURCE_DIR}/kernels/patch_search.cu
+  ${PROJECT_SOURCE_DIR}/kernels/shapes.cu
   ${PROJECT_SOURCE_DIR}/kernels/stereo.cu
   # The library hides these, so the module has its own copies.
   ../backend/contracted_gnc.cpp
   ../backend/gnc_tethers.cpp
   ../backend/stereo.cpp
   ../core/monitor.cpp
-  ../core/parallel.cpp)
+  ../core/parallel.cpp
+  ../sparse/block_storage.cpp)
 target_include_directories(surefoot_cuda PRIVATE
   ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR})
-target_link_libraries(surefoot_cuda PRIVATE CUDA::cudart CUDA::cusolver CUDA::cusparse TBB::tbb)
+target_link_libraries(surefoot_cuda PRIVATE CUDA::cudart CUDA::cusolver CUDA::cusparse Eigen3::Eigen fmt::fmt-header-only TBB::tbb)
 # Uncompressed PTX is what the GPU simulator runs and the kernel report reads.
 target_compile_options(surefoot_cuda PRIVATE
   "$<$<COMPILE_LANGUAGE:CUDA>:--no-compress;-Xptxas=--warn-on-spills>")

@@ -1,6 +1,7 @@
 #include "cuda/gpu.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <string>
 
 #include "backend/cuda_module.hpp"
@@ -93,6 +94,17 @@ std::size_t Gpu::room_for(const Buffer& buffer, std::size_t wanted) {
   check(cudaMemGetInfo(&free, &total), "asking for the free memory");
   const auto usable = static_cast<std::size_t>(usable_share * static_cast<double>(free + buffer.capacity()));
   return std::min(wanted, std::max(usable, buffer.capacity()));
+}
+
+void Gpu::in_parts(std::span<const std::size_t> bytes,
+                   const std::function<void(std::size_t, std::size_t)>& run) const {
+  const std::size_t room = room_for(arena, std::reduce(bytes.begin(), bytes.end()));
+  for (std::size_t next = 0; next < bytes.size();) {
+    const std::size_t first = next++;
+    for (std::size_t used = bytes[first]; next < bytes.size() && used + bytes[next] <= room;)
+      used += bytes[next++];
+    run(first, next - first);
+  }
 }
 
 int count_devices() {

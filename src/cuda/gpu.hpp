@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
+#include <span>
 #include <vector>
 
 #include "cuda/checked.hpp"
@@ -80,6 +82,10 @@ class Gpu {
 
   /// How large `buffer` could be made, up to `wanted`.
   [[nodiscard]] static std::size_t room_for(const Buffer& buffer, std::size_t wanted);
+
+  /// Calls run(first, count) on runs of items that fit the arena together, given the bytes of each.
+  void in_parts(std::span<const std::size_t> bytes,
+                const std::function<void(std::size_t, std::size_t)>& run) const;
 
   Buffer arena{Buffer::Place::device};      ///< The problems in hand.
   Buffer workspace{Buffer::Place::device};  ///< For the libraries.

@@ -3,8 +3,10 @@
 #include "backend/cuda_module.hpp"
 #include "cuda/gnc.hpp"
 #include "cuda/gpu.hpp"
+#include "cuda/graphs.hpp"
 #include "cuda/icp.hpp"
 #include "cuda/patches.hpp"
+#include "cuda/shapes.hpp"
 #include "cuda/stereo.hpp"
 
 namespace surefoot::cuda {
@@ -36,11 +38,28 @@ class CudaBackend final : public HotPaths {
     return cuda::solve_gnc(*gpu_, batch, schedule, monitor);
   }
 
+  void solve_graphs(std::span<const GraphJob> jobs, Monitor& monitor) override {
+    const DeviceScope scope(device_);
+    cuda::solve_graphs(*gpu_, jobs, monitor);
+  }
+
   IcpPath& icp() override { return *icp_; }
 
   std::vector<patch::Outcome> refine_patches(const PatchBatch& batch, Monitor& monitor) override {
     const DeviceScope scope(device_);
     return cuda::refine_patches(*gpu_, batch, monitor);
+  }
+
+  std::vector<ShapeHistograms> describe_shapes(std::span<const ShapeCloud> clouds, float radius) override {
+    const DeviceScope scope(device_);
+    std::vector<ShapeHistograms> described(clouds.size());
+    for (std::size_t k = 0; k < clouds.size(); ++k) described[k] = shape_histograms(*gpu_, clouds[k], radius);
+    return described;
+  }
+
+  std::vector<TwoNearest> nearest_vectors(const VectorSearch& search) override {
+    const DeviceScope scope(device_);
+    return cuda::nearest_vectors(*gpu_, search);
   }
 
   std::vector<Split> split_matches(const SplitBatch& batch, Monitor& monitor) override {

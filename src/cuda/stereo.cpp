@@ -12,23 +12,16 @@ template <class Job, class Run>
 void in_parts(Gpu& gpu, std::span<const Job> jobs, int rows, Monitor& monitor, Run run) {
   // A frame's task and result, with room to align every array.
   constexpr std::size_t frame_bytes = 4096;
-  const auto bytes_of = [rows](const Job& job) {
+  std::vector<std::size_t> bytes(jobs.size());
+  std::ranges::transform(jobs, bytes.begin(), [rows](const Job& job) {
     return frame_bytes + sizeof(float) * rows * stereo::pitch_of(job.count);
-  };
-  std::size_t wanted = 0;
-  for (const Job& job : jobs) wanted += bytes_of(job);
-  const std::size_t room = Gpu::room_for(gpu.arena, wanted);
-  for (std::size_t next = 0; next < jobs.size();) {
+  });
+  gpu.in_parts(bytes, [&](std::size_t first, std::size_t count) {
     monitor.poll();
-    const std::size_t first = next;
-    std::size_t bytes = 0;
     std::size_t columns = 0;
-    do {
-      bytes += bytes_of(jobs[next]);
-      columns += stereo::pitch_of(jobs[next++].count);
-    } while (next < jobs.size() && bytes + bytes_of(jobs[next]) <= room);
-    run(jobs.subspan(first, next - first), first, columns);
-  }
+    for (const Job& job : jobs.subspan(first, count)) columns += stereo::pitch_of(job.count);
+    run(jobs.subspan(first, count), first, columns);
+  });
 }
 
 /// What goes up, then what comes back, at the same offsets on the device and in the staging buffer.

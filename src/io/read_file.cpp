@@ -23,8 +23,8 @@ std::string read_file(const std::filesystem::path& path, std::size_t max_bytes) 
   for (std::size_t expected = unknown ? 0 : size;; expected = filled) {
     if (expected > max_bytes)
       fail("{}: the file is larger than the limit of {} bytes", path.string(), max_bytes);
-    constexpr std::size_t chunk = 1 << 20;
-    bytes.resize(expected + chunk);
+    // Only a pipe or a growing file goes round again.
+    bytes.resize(expected + (filled == 0 ? 1 << 12 : 1 << 20));
     filled += std::fread(bytes.data() + filled, 1, bytes.size() - filled, file.get());
     if (filled < bytes.size()) break;
   }

@@ -5,6 +5,7 @@
 
 #include "core/random.hpp"
 #include "core/rigid_fit.hpp"
+#include "cpu/place_kernels.hpp"
 
 namespace surefoot::loop {
 namespace {
@@ -25,35 +26,16 @@ class MatchGraph {
     for (const PointMatch& match : matches) {
       for (int k = 0; k < 3; ++k) {
         columns_[k].push_back(match.reference[k]);
-        columns_[3 + k].push_back(match.source[k]);
+        columns_[3 + k].push_back(match.reference_normal[k]);
+        columns_[6 + k].push_back(match.source[k]);
+        columns_[9 + k].push_back(match.source_normal[k]);
       }
     }
+    for (std::vector<float>& column : columns_) column.resize(matches.size() + cpu::place_overrun);
   }
 
-  /// Those that keep their distance from match `first`, and are far enough from it to give a direction.
-  void find_companions(int first, Members& companions) {
-    const PointMatch& own = matches_[first];
-    const auto count = static_cast<int>(matches_.size());
-    excess_.resize(count);
-    const float squared = tolerance_ * tolerance_;
-    const auto squared_distances = [&](int side, const Vec3f& from) {
-      const auto column = [&](int k) {
-        return Eigen::ArrayXf::Map(columns_[side + k].data(), count) - from[k];
-      };
-      return column(0).square() + column(1).square() + column(2).square();
-    };
-    // |a - b| < t, as (a^2 - b^2)^2 < t^2 (a + b)^2 with (a + b)^2 near 2 (a^2 + b^2), which needs no root.
-    here_ = squared_distances(0, own.reference);
-    excess_ = squared_distances(3, own.source);
-    excess_ = ((here_ - excess_).square() - 2 * squared * (here_ + excess_)).max(4 * squared - here_);
-    companions.resize(count);
-    int found = 0;
-    for (int k = 0; k < count; ++k) {
-      companions[found] = k;
-      found += excess_[k] < 0 ? 1 : 0;
-    }
-    companions.resize(found);
-    std::erase_if(companions, [&](int other) { return !normals_agree(own, matches_[other]); });
+  void find_companions(int first, Members& companions) const {
+    cpu::find_companions(columns_, first, tolerance_, cosine_tolerance, companions);
   }
 
   [[nodiscard]] bool keep_distance(int first, int second) const {
@@ -103,9 +85,7 @@ class MatchGraph {
 
   const std::vector<PointMatch>& matches_;
   float tolerance_;
-  std::array<std::vector<float>, 6> columns_;
-  Eigen::ArrayXf here_;
-  Eigen::ArrayXf excess_;
+  cpu::MatchColumns columns_;
 };
 
 /// The best of a few triples that include match `first`.
@@ -149,7 +129,7 @@ Members refit(const MatchGraph& graph, const std::vector<PointMatch>& matches, C
 
 std::vector<Consensus> find_consensus(const std::vector<PointMatch>& matches, double tolerance, int wanted,
                                       std::uint64_t seed) {
-  MatchGraph graph(matches, static_cast<float>(tolerance));
+  const MatchGraph graph(matches, static_cast<float>(tolerance));
   Random random(seed);
   std::vector<std::pair<Consensus, int>> grown;
   Members companions;

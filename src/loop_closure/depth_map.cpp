@@ -25,55 +25,52 @@ DepthMap::DepthMap(const std::vector<Surfel>& surfels, double voxel, const Rigid
     : camera_(camera),
       voxel_(static_cast<float>(voxel)),
       columns_((width + depth_cell - 1) / depth_cell),
-      rows_((height + depth_cell - 1) / depth_cell),
-      cells_(static_cast<std::size_t>(columns_) * rows_) {
+      rows_((height + depth_cell - 1) / depth_cell) {
   const Eigen::Matrix3f rotation = T_camera_sensor.rotation.cast<float>();
   const Vec3f translation = T_camera_sensor.translation.cast<float>();
+  std::vector<cpu::Disc> discs;
+  discs.reserve(surfels.size());
+  visible_.reserve(surfels.size());
   for (const Surfel& surfel : surfels) {
     const Vec3f centre = rotation * surfel.centre + translation;
     if (centre.z() < 4 * voxel_) continue;
     const Vec3f normal = rotation * surfel.normal;
     const bool faces = normal.dot(centre) < -grazing * centre.norm();
-    draw({centre, faces ? normal : Vec3f::Zero(), faces && surfel.planar});
+    const Surfel seen{centre, faces ? normal : Vec3f::Zero(), faces && surfel.planar};
+    const cpu::Disc disc = disc_of(seen);
+    if (disc.left == disc.right || disc.top == disc.bottom) continue;
+    visible_.push_back(seen);
+    discs.push_back(disc);
   }
+  const Vec3f first = ray_through(camera, {0.5 * depth_cell, 0.5 * depth_cell}).cast<float>();
+  cells_ = cpu::draw_discs(discs, {first.x(), first.y(), static_cast<float>(depth_cell / camera.fx),
+                                   static_cast<float>(depth_cell / camera.fy), columns_, rows_});
 }
 
-void DepthMap::draw(const Surfel& surfel) {
+cpu::Disc DepthMap::disc_of(const Surfel& surfel) const {
   const float radius = disc_radius * voxel_;
-  const Pixel middle = project(camera_, surfel.centre.cast<double>());
-  const auto cells_within = [&](double centre, double focal, int count) {
-    const double reach = focal * radius / surfel.centre.z() + 0.5 * depth_cell;
-    const auto cell = [count](double place) {
-      return static_cast<int>(std::clamp<double>(place / depth_cell + 0.5, 0, count));
-    };
-    return std::pair(cell(centre - reach), cell(centre + reach));
+  const Vec3f& centre = surfel.centre;
+  const double nearness = 1 / centre.z();
+  const auto cell = [&](double along, int side, double focal, double principal, int count) {
+    const double place =
+        (focal * (along + side * double{radius}) * nearness + principal) * (1.0 / depth_cell);
+    return static_cast<int>(std::clamp<double>(place + 0.5 * (1 + side), 0, count));
   };
-  const auto [left, right] = cells_within(middle.x, camera_.fx, columns_);
-  const auto [top, bottom] = cells_within(middle.y, camera_.fy, rows_);
-  if (left == right || top == bottom) return;
-  const auto index = static_cast<int>(visible_.size());
-  visible_.push_back(surfel);
-  const auto step = static_cast<float>(depth_cell / camera_.fx);
-  const float widest = radius + step * surfel.centre.z();
-  for (int row = top; row < bottom; ++row) {
-    Vec3f ray = ray_through(camera_, {depth_cell * (left + 0.5), depth_cell * (row + 0.5)}).cast<float>();
-    for (int column = left; column < right; ++column, ray.x() += step) {
-      const float depth = depth_along(surfel, ray);
-      const float off_centre = (depth * ray - surfel.centre).norm();
-      // Among the discs of one surface, the ray belongs to the one whose centre is nearest.
-      const float cost = depth + 2 * off_centre;
-      Cell& cell = cells_[row * columns_ + column];
-      if (off_centre < widest && cost < cell.cost) cell = {cost, index};
-    }
-  }
+  const Vec3f normal = surfel.planar ? surfel.normal : Vec3f(0, 0, -1);
+  return {{centre.x(), centre.y(), centre.z()},
+          {normal.x(), normal.y(), normal.z()},
+          radius + static_cast<float>(depth_cell / camera_.fx) * centre.z(),
+          cell(centre.x(), -1, camera_.fx, camera_.cx, columns_),
+          cell(centre.x(), 1, camera_.fx, camera_.cx, columns_),
+          cell(centre.y(), -1, camera_.fy, camera_.cy, rows_),
+          cell(centre.y(), 1, camera_.fy, camera_.cy, rows_)};
 }
 
 std::optional<SurfacePoint> DepthMap::at(const Pixel& pixel) const {
   if (!(pixel.x >= 0 && pixel.y >= 0 && pixel.x < depth_cell * columns_ && pixel.y < depth_cell * rows_))
     return {};
   const int index =
-      cells_[static_cast<int>(pixel.y) / depth_cell * columns_ + static_cast<int>(pixel.x) / depth_cell]
-          .surfel;
+      cells_[static_cast<int>(pixel.y) / depth_cell * columns_ + static_cast<int>(pixel.x) / depth_cell];
   if (index < 0) return {};
   const Surfel& surfel = visible_[index];
   const Vec3 ray = ray_through(camera_, pixel);

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "cpu/place_kernels.hpp"
 #include "loop_closure/surfels.hpp"
 #include "surefoot/image.hpp"
 
@@ -32,19 +33,14 @@ class DepthMap {
   [[nodiscard]] std::optional<SurfacePoint> at(const Pixel& pixel) const;
 
  private:
-  struct Cell {
-    float cost = HUGE_VALF;
-    int surfel = -1;
-  };
-
-  void draw(const Surfel& surfel);
+  [[nodiscard]] cpu::Disc disc_of(const Surfel& surfel) const;
 
   Camera camera_;
   float voxel_ = 0;
   int columns_ = 0;
   int rows_ = 0;
-  std::vector<Surfel> visible_;  ///< In the camera's frame.
-  std::vector<Cell> cells_;
+  std::vector<Surfel> visible_;      ///< In the camera's frame.
+  std::vector<std::int32_t> cells_;  ///< Positions in `visible_`, or -1.
 };
 
 }  // namespace surefoot::loop

@@ -16,12 +16,12 @@ constexpr double least_patch_quality = 0.65;
 /// A warp that changes the proportions of a patch by more than this leaves it no detail one way.
 constexpr int most_squash = 3;
 
-std::vector<cpu::TwoNearest> nearest_features(const Features& queries, const Features& candidates) {
+std::vector<TwoNearest> nearest_features(HotPaths& paths, const Features& queries,
+                                         const Features& candidates) {
   if (!queries.bits.empty()) return cpu::nearest_bits(queries.bits, candidates.bits);
-  std::vector<cpu::TwoNearest> found =
-      cpu::nearest_vectors(queries.vectors, candidates.vectors, Features::sift_size);
-  for (cpu::TwoNearest& entry : found)
-    entry = {entry.index, std::sqrt(entry.nearest), std::sqrt(entry.second)};
+  std::vector<TwoNearest> found =
+      paths.nearest_vectors({queries.vectors, candidates.vectors, Features::sift_size});
+  for (TwoNearest& entry : found) entry = {entry.index, std::sqrt(entry.nearest), std::sqrt(entry.second)};
   return found;
 }
 
@@ -86,7 +86,7 @@ std::optional<patch::Task> warp_landmark(const VisitPair& pair, int side, const 
 
 std::vector<ImageMatch> match_features(const VisitPair& pair, FeatureKind kind, Detail detail) {
   const auto [reference, source] = pair.detect(kind, detail);
-  const std::vector<cpu::TwoNearest> nearest = nearest_features(source, reference);
+  const std::vector<TwoNearest> nearest = nearest_features(pair.paths, source, reference);
   std::vector<int> best_for(reference.pixels.size(), -1);
   for (int k = 0; k < std::ssize(nearest); ++k) {
     if (nearest[k].index < 0 || !(nearest[k].nearest < distance_ratio * nearest[k].second)) continue;

@@ -29,9 +29,7 @@ class PlaceSearch {
 
   /// Shapes repeat more than features do, so more of their motions are worth a look.
   void try_shapes() {
-    const std::vector<PointMatch> matches =
-        match_shapes(pair_.reference.coarse_surfels, pair_.source.coarse_surfels, pair_.coarse_voxel);
-    try_consensus(find_consensus(matches, 1.2 * pair_.coarse_voxel, 30, seed_));
+    try_consensus(find_consensus(match_shapes(pair_), 1.2 * pair_.coarse_voxel, 30, seed_));
   }
 
   void try_features(FeatureKind kind, Detail detail) {

@@ -2,10 +2,6 @@
 
 #include <algorithm>
 
-#include "core/parallel.hpp"
-#include "cpu/image_kernels.hpp"
-#include "cpu/shape_kernels.hpp"
-
 namespace surefoot::loop {
 namespace {
 
@@ -20,29 +16,31 @@ struct Shapes {
   std::vector<float> descriptors;
 };
 
-Shapes describe_shapes(std::vector<Surfel> surfels, float radius) {
+/// Leaves the surfels in the cloud's order.
+ShapeCloud shape_cloud(std::vector<Surfel>& surfels) {
   std::erase_if(surfels, [](const Surfel& surfel) { return surfel.normal.isZero(0); });
-  if (surfels.empty()) return {};
+  ShapeCloud cloud;
+  if (surfels.empty()) return cloud;
   Eigen::AlignedBox3f box;
   for (const Surfel& surfel : surfels) box.extend(surfel.centre);
-  int axis = 0;
-  box.sizes().maxCoeff(&axis);
-  std::ranges::stable_sort(surfels, {}, [axis](const Surfel& surfel) { return surfel.centre[axis]; });
-  std::array<std::vector<float>, 6> columns;
+  box.sizes().maxCoeff(&cloud.axis);
+  std::ranges::stable_sort(surfels, {}, [&](const Surfel& surfel) { return surfel.centre[cloud.axis]; });
   for (const Surfel& surfel : surfels) {
     for (int k = 0; k < 3; ++k) {
-      columns[k].push_back(surfel.centre[k]);
-      columns[3 + k].push_back(surfel.normal[k]);
+      cloud.columns[k].push_back(surfel.centre[k]);
+      cloud.columns[3 + k].push_back(surfel.normal[k]);
     }
   }
-  const std::vector<cpu::ShapeHistogram> histograms = cpu::shape_histograms(std::move(columns), axis, radius);
+  return cloud;
+}
 
+Shapes least_flat(const std::vector<Surfel>& surfels, const ShapeHistograms& histograms) {
   // A plane fills the middle bins. It looks like every other, and its matches follow the sensor's scan
   // pattern.
-  constexpr int middle = cpu::angle_bins / 2;
+  constexpr int middle = angle_bins / 2;
   std::vector<std::pair<float, int>> by_flatness;
-  for (int k = 0; const cpu::ShapeHistogram& bins : histograms) {
-    const float flatness = bins[middle] + bins[middle + cpu::angle_bins] + bins[middle + 2 * cpu::angle_bins];
+  for (int k = 0; const ShapeHistogram& bins : histograms) {
+    const float flatness = bins[middle] + bins[middle + angle_bins] + bins[middle + 2 * angle_bins];
     if (flatness > 0) by_flatness.emplace_back(flatness, k);
     ++k;
   }
@@ -59,14 +57,14 @@ Shapes describe_shapes(std::vector<Surfel> surfels, float radius) {
 
 }  // namespace
 
-std::vector<PointMatch> match_shapes(const std::vector<Surfel>& reference, const std::vector<Surfel>& source,
-                                     double voxel) {
-  std::array<Shapes, 2> shapes;
-  parallel_for(2, [&](std::size_t side) {
-    shapes[side] = describe_shapes(side == 0 ? reference : source, static_cast<float>(shape_radius * voxel));
-  });
-  const std::vector<cpu::TwoNearest> nearest =
-      cpu::nearest_vectors(shapes[1].descriptors, shapes[0].descriptors, 3 * cpu::angle_bins);
+std::vector<PointMatch> match_shapes(const VisitPair& pair) {
+  std::array surfels{pair.reference.coarse_surfels, pair.source.coarse_surfels};
+  const std::vector<ShapeHistograms> histograms =
+      pair.paths.describe_shapes(std::array{shape_cloud(surfels[0]), shape_cloud(surfels[1])},
+                                 static_cast<float>(shape_radius * pair.coarse_voxel));
+  const std::array shapes{least_flat(surfels[0], histograms[0]), least_flat(surfels[1], histograms[1])};
+  const std::vector<TwoNearest> nearest =
+      pair.paths.nearest_vectors({shapes[1].descriptors, shapes[0].descriptors, shape_bins});
   std::vector<std::pair<float, int>> by_ratio;
   for (int k = 0; k < std::ssize(nearest); ++k) {
     if (nearest[k].index >= 0) by_ratio.emplace_back(nearest[k].nearest / (nearest[k].second + 1e-6F), k);

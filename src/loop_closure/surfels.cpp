@@ -69,9 +69,14 @@ Scan::Scan(const RawVectors& vectors) {
   Random random(1);
   points.reserve(vectors.count / step);
   for (std::size_t first = 0; first + step <= vectors.count; first += step) {
-    const Vec3 point(vectors[first + ((random.bits() >> 32U) * step >> 32U)].data());
-    const double size = point.lpNorm<1>();
-    if (size > 1 / absurd_range && size < absurd_range) points.emplace_back(point.cast<float>());
+    // The processor's own prefetcher cannot follow the random steps.
+    constexpr std::size_t runs_ahead = 32;
+    __builtin_prefetch(vectors.data +
+                       std::min(first + runs_ahead * step, vectors.count - 1) * vectors.stride);
+    const auto [x, y, z] = vectors[first + ((random.bits() >> 32U) * step >> 32U)];
+    const double size = std::abs(x) + std::abs(y) + std::abs(z);
+    if (size > 1 / absurd_range && size < absurd_range)
+      points.emplace_back(static_cast<float>(x), static_cast<float>(y), static_cast<float>(z));
   }
   if (points.empty()) return;
   std::vector<double> ranges;

@@ -33,7 +33,7 @@ std::vector<Descriptors> cluster(const Descriptors& descriptors, Descriptors& ce
   std::vector<Descriptors> members;
   for (int round = 0; round < rounds; ++round) {
     members.assign(centres.size(), {});
-    for (std::size_t k = 0; const cpu::TwoNearest& nearest : cpu::nearest_bits(descriptors, centres))
+    for (std::size_t k = 0; const TwoNearest& nearest : cpu::nearest_bits(descriptors, centres))
       members[nearest.index].push_back(descriptors[k++]);
     std::erase_if(members, std::mem_fn(&Descriptors::empty));
     centres.resize(members.size());

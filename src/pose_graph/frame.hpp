@@ -1,20 +1,41 @@
 #pragma once
 
+#include <array>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 #include <numbers>
 #include <vector>
 
+#include "kernels/host_device.hpp"
 #include "surefoot/pose_graph_2d.hpp"
 
 namespace surefoot {
 
 inline constexpr double two_pi = 2 * std::numbers::pi;
 
+/// Adding and removing 1.5 * 2^52 rounds to an integer without a call into the maths library.
+inline constexpr double rounder = 6755399441055744.0;
+inline double nearest_integer(double value) { return (value + rounder) - rounder; }
+
 /// The angle in [-pi, pi].
-inline double wrap_angle(double angle) {
-  // Adding and removing 1.5 * 2^52 rounds to an integer without a call into the maths library.
-  constexpr double rounder = 6755399441055744.0;
-  return angle - two_pi * ((angle * (1 / two_pi) + rounder) - rounder);
+inline double wrap_angle(double angle) { return angle - two_pi * nearest_integer(angle * (1 / two_pi)); }
+
+/// Within a rounding error of the angle's, at a third of the maths library's cost, and without a branch.
+inline std::array<double, 2> cosine_and_sine(double angle) {
+  const double quarters = nearest_integer(angle * (2 / std::numbers::pi));
+  const double rest = angle - quarters * (std::numbers::pi / 2);
+  const double square = rest * rest;
+  double c = 1;
+  double s = 1;
+  SUREFOOT_UNROLL
+  for (int k = 16; k > 0; k -= 2) {
+    c = 1 - square * (1.0 / (k * (k - 1))) * c;
+    s = 1 - square * (1.0 / (k * (k + 1))) * s;
+  }
+  const double cycle[] = {c, s * rest, -c, -s * rest};
+  const auto turned = static_cast<unsigned>(std::bit_cast<std::uint64_t>(quarters + rounder));
+  return {cycle[-turned % 4], cycle[(1 - turned) % 4]};
 }
 
 /// A planar pose that carries its sine and cosine. `theta` is not wrapped.
@@ -26,7 +47,8 @@ struct Frame {
   double sin = 0;
 
   static Frame at(double x, double y, double theta) {
-    return {x, y, theta, std::cos(theta), std::sin(theta)};
+    const auto [cosine, sine] = cosine_and_sine(theta);
+    return {x, y, theta, cosine, sine};
   }
   static Frame of(const Pose2d& pose) {
     const bool in_range = std::abs(pose.theta) <= std::numbers::pi;

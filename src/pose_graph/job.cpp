@@ -1,9 +1,21 @@
 #include "pose_graph/job.hpp"
 
 #include "core/parallel.hpp"
-#include "pose_graph/spanning_tree.hpp"
 
 namespace surefoot {
+namespace {
+
+void take_job_step(std::span<Job> jobs, std::size_t k, Monitor& monitor,
+                   const std::function<void(std::size_t)>& step) {
+  try {
+    if (!jobs[k].done) step(k);
+  } catch (const Error& error) {
+    jobs[k].refuse(error);
+  }
+  monitor.step();
+}
+
+}  // namespace
 
 void Job::finish(const Estimate& estimate) {
   result = to_result(*problem, estimate);
@@ -17,33 +29,19 @@ void Job::refuse(const Error& error) {
   done = true;
 }
 
-Frames Job::warm_poses(std::vector<std::uint8_t>& known) const {
-  if (previous == nullptr || !previous->usable()) return {};
-  Frames poses(problem->nodes());
-  known.assign(problem->nodes(), 0);
-  bool any = false;
-  for (const Vertex2d& vertex : previous->vertices) {
-    const int node = problem->find(vertex.id);
-    const Pose2d& pose = vertex.T_world_pose;
-    if (node < 0 || !std::isfinite(pose.x + pose.y + pose.theta)) continue;
-    poses[node] = problem->to_frame(pose);
-    known[node] = 1;
-    any = true;
-  }
-  if (!any) return {};
-  extend_poses(*problem, known, poses);
-  return poses;
+WarmStartOf<Frames> Job::warm_start() const {
+  return {*problem, previous, [](const Pose2d& pose) { return std::isfinite(pose.x + pose.y + pose.theta); }};
 }
 
 void for_each_job(std::span<Job> jobs, Monitor& monitor, const std::function<void(std::size_t)>& step) {
-  parallel_for(jobs.size(), [&](std::size_t k) {
-    try {
-      if (!jobs[k].done) step(k);
-    } catch (const Error& error) {
-      jobs[k].refuse(error);
-    }
-    monitor.step();
-  });
+  parallel_for(jobs.size(), [&](std::size_t k) { take_job_step(jobs, k, monitor, step); });
+}
+
+void for_each_job(std::span<Job> jobs, Call& call, const std::function<void(std::size_t)>& step) {
+  std::vector<std::size_t> edges(jobs.size());
+  std::ranges::transform(jobs, edges.begin(),
+                         [](const Job& job) { return job.done ? 0 : job.graph->edges.size(); });
+  call.for_each_graph(edges, [&](std::size_t k) { take_job_step(jobs, k, call.monitor(), step); });
 }
 
 }  // namespace surefoot

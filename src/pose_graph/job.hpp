@@ -4,8 +4,9 @@
 #include <memory>
 #include <span>
 
-#include "core/monitor.hpp"
+#include "backend/call.hpp"
 #include "pose_graph/estimate.hpp"
+#include "pose_graph/warm_start.hpp"
 
 namespace surefoot {
 
@@ -21,12 +22,12 @@ struct Job {
   /// Ends this job alone, with Status::invalid_input.
   void refuse(const Error& error);
 
-  /// The previous result's poses, extended to the new nodes; empty if there is nothing to start from.
-  /// `known` says which nodes it had.
-  [[nodiscard]] Frames warm_poses(std::vector<std::uint8_t>& known) const;
+  [[nodiscard]] WarmStartOf<Frames> warm_start() const;
 };
 
 /// Runs one step for each unfinished job, in parallel. A job whose step throws Error is refused.
 void for_each_job(std::span<Job> jobs, Monitor& monitor, const std::function<void(std::size_t)>& step);
+/// The same, for a step that solves graphs on the hot path.
+void for_each_job(std::span<Job> jobs, Call& call, const std::function<void(std::size_t)>& step);
 
 }  // namespace surefoot

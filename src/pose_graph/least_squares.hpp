@@ -1,11 +1,11 @@
 #pragma once
 
-#include "core/monitor.hpp"
+#include "backend/call.hpp"
 #include "pose_graph/estimate.hpp"
 
 namespace surefoot {
 
 /// Global initialisation, then the maximum-likelihood poses. `warm` may be empty.
-Estimate solve_least_squares(const Subgraph& graph, Frames warm, int max_iterations, Monitor& monitor);
+Estimate solve_least_squares(const Subgraph& graph, Frames warm, int max_iterations, Call& call);
 
 }  // namespace surefoot

@@ -1,5 +1,7 @@
 #include "pose_graph/likelihood.hpp"
 
+#include "backend/call.hpp"
+
 namespace surefoot {
 namespace {
 
@@ -95,16 +97,26 @@ void damp_free_poses(const PlanarProblem& problem, const FreePoses& free, Normal
   for (const int node : free.leaders) equations.matrix.add_diagonal(node, damping);
 }
 
-const Descent& LikelihoodSolver::solve(DescentLimits limits, Monitor& monitor, Frames& poses) {
+void solve_on_host(PlanarJob& job, Monitor& monitor) {
+  job.result = descend(G2oCost(*job.graph, {}, 0), *job.equations, job.limits, monitor, *job.poses);
+  if (job.result.cost <= job.invert_below) job.equations->matrix.invert();
+}
+
+const Descent& LikelihoodSolver::solve(DescentLimits limits, Call& call, Frames& poses, double invert_below) {
   snap_to_pins(*graph_->problem, poses);
   limits.absolute += negligible_cost(*graph_);
   free_ = find_free_poses(*graph_, poses);
-  for (const double pull_strength : pull_strengths) {
-    if (free_.leaders.empty()) break;
-    const DescentLimits to_the_end{limits.max_iterations, 1e-14, limits.absolute};
-    descend(G2oCost(*graph_, free_, pull_strength), equations_, to_the_end, monitor, poses);
+  if (free_.leaders.empty()) {
+    PlanarJob job{{graph_, &poses, &equations_, limits, invert_below}};
+    call.solve_graph(&job, sizeof(double) * equations_.matrix.doubles());
+    descent_ = std::move(job.result);
+    if (invert_below >= 0 && descent_.linearized_at.empty()) linearize(poses);
+    return descent_;
   }
-  descent_ = descend(G2oCost(*graph_, free_, 0), equations_, limits, monitor, poses);
+  const DescentLimits to_the_end{limits.max_iterations, 1e-14, limits.absolute};
+  for (const double pull_strength : pull_strengths)
+    descend(G2oCost(*graph_, free_, pull_strength), equations_, to_the_end, call.monitor(), poses);
+  descent_ = descend(G2oCost(*graph_, free_, 0), equations_, limits, call.monitor(), poses);
   return descent_;
 }
 

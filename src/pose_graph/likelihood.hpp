@@ -5,6 +5,8 @@
 
 namespace surefoot {
 
+class Call;
+
 /// g2o's residual, with its translation in the frame of `from`.
 inline Eigen::Vector3d edge_residual(const PlanarEdge& edge, const Frames& poses) {
   const Frame& a = poses[edge.from];
@@ -32,19 +34,26 @@ NormalEquations pinned_equations(const Subgraph& graph);
 /// Keeps the equations regular along free directions, and steps along them as short as possible.
 void damp_free_poses(const PlanarProblem& problem, const FreePoses& free, NormalEquations& equations);
 
+struct PlanarJob : GraphJobOf<Subgraph, Frames, NormalEquations> {};
+
+/// The cpu backend's hot path.
+void solve_on_host(PlanarJob& job, Monitor& monitor);
+
 /// The maximum-likelihood poses under the full information matrices, by Gauss-Newton on g2o's cost.
 class LikelihoodSolver {
  public:
   explicit LikelihoodSolver(const Subgraph& graph) : graph_(&graph), equations_(pinned_equations(graph)) {}
 
-  /// Free directions end at their initial value, where the graph has one.
-  const Descent& solve(DescentLimits limits, Monitor& monitor, Frames& poses);
+  /// Free directions end at their initial value, where the graph has one. factor() is valid afterwards only
+  /// if the cost ends at or below `invert_below`.
+  const Descent& solve(DescentLimits limits, Call& call, Frames& poses, double invert_below = -1);
   /// Factors the Hessian at `poses`, without a step.
   void linearize(const Frames& poses);
 
   [[nodiscard]] const Descent& descent() const { return descent_; }
   /// The Hessian at descent().linearized_at.
-  [[nodiscard]] const BlockCholesky<3>& factor() const { return equations_.matrix; }
+  [[nodiscard]] BlockCholesky<3>& factor() { return equations_.matrix; }
+  [[nodiscard]] NormalEquations& equations() { return equations_; }
   [[nodiscard]] const FreePoses& free_poses() const { return free_; }
 
  private:

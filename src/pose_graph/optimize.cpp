@@ -12,14 +12,14 @@
 namespace surefoot {
 namespace {
 
-Estimate solve_with_all_edges(const Job& job, const OptimizeOptions& options, Monitor& monitor) {
+Estimate solve_with_all_edges(const Job& job, const OptimizeOptions& options, Call& call) {
+  Monitor& monitor = call.monitor();
   const Subgraph graph(*job.problem);
   if (options.method == OptimizeMethod::se_sync) return estimate_se_sync(graph, monitor);
   if (options.method == OptimizeMethod::rpg_opt) {
     return solve_rpg_opt(graph, options.initialization, options.max_iterations, monitor);
   }
-  std::vector<std::uint8_t> known;
-  return solve_least_squares(graph, job.warm_poses(known), options.max_iterations, monitor);
+  return solve_least_squares(graph, job.warm_start().poses, options.max_iterations, call);
 }
 
 void run_method(Call& call, std::span<Job> jobs, const OptimizeOptions& options) {
@@ -36,11 +36,13 @@ void run_method(Call& call, std::span<Job> jobs, const OptimizeOptions& options)
     return;
   }
   monitor.stage("solving", 1, jobs.size());
-  for_each_job(jobs, monitor, [&](std::size_t k) {
+  const auto solve = [&](std::size_t k) {
     prepare(k);
-    jobs[k].finish(solve_with_all_edges(jobs[k], options, monitor));
+    jobs[k].finish(solve_with_all_edges(jobs[k], options, call));
     jobs[k].problem.reset();
-  });
+  };
+  options.method == OptimizeMethod::least_squares ? for_each_job(jobs, call, solve)
+                                                  : for_each_job(jobs, monitor, solve);
 }
 
 void run_jobs(Context& context, std::span<Job> jobs, const OptimizeOptions& options) {

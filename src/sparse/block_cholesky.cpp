@@ -7,19 +7,27 @@ namespace surefoot {
 template <int B>
 BlockCholesky<B>::BlockCholesky(const CholeskyPattern& pattern)
     : pattern_(&pattern),
-      values_(allocate_blocks(pattern.rows.size() * block_size<B>)),
+      values_(allocate_blocks(doubles())),
       held_(pattern.size()),
       entry_of_row_(pattern.size()),
       permuted_(pattern.size() * block_stride<B>) {}
 
 template <int B>
 void BlockCholesky<B>::clear() {
-  std::fill_n(values_.get(), pattern_->rows.size() * block_size<B>, 0.0);
+  inverse_.reset();
+  std::fill_n(values_.get(), doubles(), 0.0);
 }
 
 template <int B>
 bool BlockCholesky<B>::factor() {
-  return block_kernels(B).factor(*pattern_, held_.data(), values_.get(), entry_of_row_.data());
+  return kernels_.factor(*pattern_, held_.data(), values_.get(), entry_of_row_.data());
+}
+
+template <int B>
+void BlockCholesky<B>::invert() {
+  if (inverse_) return;
+  inverse_ = allocate_blocks(doubles());
+  kernels_.invert(*pattern_, values_.get(), inverse_.get());
 }
 
 template <int B>
@@ -28,9 +36,8 @@ void BlockCholesky<B>::solve(std::span<double> x) {
   for (int column = 0; column < size; ++column) {
     std::copy_n(&x[B * pattern_->node_at[column]], B, &permuted_[block_stride<B> * column]);
   }
-  const BlockKernels kernels = block_kernels(B);
-  kernels.forward(*pattern_, values_.get(), permuted_.data());
-  kernels.backward(*pattern_, values_.get(), permuted_.data());
+  kernels_.forward(*pattern_, values_.get(), permuted_.data());
+  kernels_.backward(*pattern_, values_.get(), permuted_.data());
   for (int column = 0; column < size; ++column) {
     std::copy_n(&permuted_[block_stride<B> * column], B, &x[B * pattern_->node_at[column]]);
   }

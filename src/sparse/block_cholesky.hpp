@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <memory>
@@ -30,7 +31,13 @@ class BlockCholesky {
     held_[pattern_->column_of[node]] = coordinates;
   }
 
-  void add_diagonal(int node, const Block& block) { add<false>(pattern_->diagonal_entry(node), block); }
+  /// Only the lower triangle is read.
+  void add_diagonal(int node, const Block& block) {
+    double* target = block_at(pattern_->diagonal_entry(node));
+    for (int column = 0; column < B; ++column) {
+      for (int row = column; row < B; ++row) target[column * block_stride<B> + row] += block[row][column];
+    }
+  }
   /// Adds `block` at the rows of `link.from` and the columns of `link.to`, and its transpose opposite.
   void add_link(int index, Link link, const Block& block) {
     if (pattern_->column_of[link.from] > pattern_->column_of[link.to]) {
@@ -40,6 +47,13 @@ class BlockCholesky {
     }
   }
 
+  /// Adds the Hessian of a link whose residual changes by J (x_to - C x_from).
+  void add_edge(int index, Link link, const EdgeBlocks<B>& edge) {
+    kernels_.add_edge(edge.data(), block_at(pattern_->diagonal_entry(link.from)),
+                      block_at(pattern_->diagonal_entry(link.to)), block_at(pattern_->link_entry[index]),
+                      pattern_->column_of[link.from] > pattern_->column_of[link.to]);
+  }
+
   /// Returns true if the matrix is positive definite, to rounding. Otherwise the coordinates whose pivots
   /// were not positive count as held, so that a solve still gives a descent direction.
   bool factor();
@@ -47,13 +61,29 @@ class BlockCholesky {
   /// Overwrites the right-hand side, B numbers for each node, with the solution.
   void solve(std::span<double> x);
 
+  /// After factor(): computes the inverse matrix on the pattern, for about twice the work of factoring.
+  void invert();
+  /// Takes copies of a factor and its inverse that were computed elsewhere.
+  void adopt(const double* factor, const double* inverse) {
+    inverse_ = allocate_blocks(doubles());
+    std::copy_n(factor, doubles(), values_.get());
+    std::copy_n(inverse, doubles(), inverse_.get());
+  }
+
+  [[nodiscard]] std::size_t doubles() const { return pattern_->rows.size() * block_size<B>; }
+  /// For each column.
+  [[nodiscard]] std::span<const std::uint8_t> held() const { return held_; }
+  /// Null unless the present factor has been inverted.
+  [[nodiscard]] const double* inverse() const { return inverse_.get(); }
   [[nodiscard]] const CholeskyPattern& pattern() const { return *pattern_; }
   [[nodiscard]] const double* values() const { return values_.get(); }
 
  private:
+  double* block_at(int entry) { return values_.get() + std::size_t{block_size<B>} * entry; }
+
   template <bool Transposed>
   void add(int entry, const Block& block) {
-    double* target = values_.get() + std::size_t{block_size<B>} * entry;
+    double* target = block_at(entry);
     for (int column = 0; column < B; ++column) {
       for (int row = 0; row < B; ++row) {
         target[column * block_stride<B> + row] += Transposed ? block[column][row] : block[row][column];
@@ -62,7 +92,9 @@ class BlockCholesky {
   }
 
   const CholeskyPattern* pattern_;
+  BlockKernels kernels_ = block_kernels(B);
   BlockStorage values_;
+  BlockStorage inverse_;
   std::vector<std::uint8_t> held_;
   std::vector<int> entry_of_row_;
   std::vector<double> permuted_;

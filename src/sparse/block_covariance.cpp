@@ -26,20 +26,14 @@ void add_packed(const typename BlockCholesky<B>::Block& block, double* packed) {
 }  // namespace
 
 template <int B>
-BlockCovariance<B>::BlockCovariance(const BlockCholesky<B>& cholesky)
-    : cholesky_(&cholesky), inverse_(allocate_blocks(cholesky.pattern().rows.size() * block_size<B>)) {
-  block_kernels(B).invert(cholesky.pattern(), cholesky.values(), inverse_.get());
-}
-
-template <int B>
 auto BlockCovariance<B>::marginal(int node) const -> Block {
-  return unpack<B>(inverse_.get(), cholesky_->pattern().diagonal_entry(node), false);
+  return unpack<B>(cholesky_->inverse(), cholesky_->pattern().diagonal_entry(node), false);
 }
 
 template <int B>
 auto BlockCovariance<B>::across(int index, Link link) const -> Block {
   const CholeskyPattern& pattern = cholesky_->pattern();
-  return unpack<B>(inverse_.get(), pattern.link_entry[index],
+  return unpack<B>(cholesky_->inverse(), pattern.link_entry[index],
                    pattern.column_of[link.from] < pattern.column_of[link.to]);
 }
 

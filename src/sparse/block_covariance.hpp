@@ -12,8 +12,8 @@ class BlockCovariance {
  public:
   using Block = typename BlockCholesky<B>::Block;
 
-  /// Computes the inverse on the factor's pattern, for about twice the work of factoring.
-  explicit BlockCovariance(const BlockCholesky<B>& cholesky);
+  /// Inverts it, unless that is done.
+  explicit BlockCovariance(BlockCholesky<B>& cholesky) : cholesky_(&cholesky) { cholesky.invert(); }
 
   [[nodiscard]] Block marginal(int node) const;
   /// The block at the rows of `link.from` and the columns of `link.to`, for a link of the pattern.
@@ -35,7 +35,6 @@ class BlockCovariance {
   void substitute_forward(std::span<const Term> terms, std::vector<double>& rows);
 
   const BlockCholesky<B>* cholesky_;
-  BlockStorage inverse_;
   std::vector<double> right_hand_side_;  ///< All zero between calls.
   std::vector<double> response_;
   std::vector<int> path_;

@@ -14,6 +14,27 @@
 HWY_BEFORE_NAMESPACE();
 namespace surefoot::HWY_NAMESPACE {
 
+template <int B>
+void add_edge_blocks(const double* edge, double* from, double* to, double* link, bool rows_of_from) {
+  enum Slot { jacobian, weight, carry, weighted, hessian, across, slots };
+  alignas(64) double blocks[slots * block_size<B>];
+  std::copy_n(edge, weighted * block_size<B>, blocks);
+  std::fill(block_at<B>(blocks, weighted), block_at<B>(blocks, slots), 0.0);
+  const auto subtract = [&](Slot left, Slot right, double* target) HWY_ATTR {
+    const double* rights[] = {block_at<B>(blocks, right)};
+    subtract_products<B>(rights, 1, (left - right) * block_size<B>, target);
+  };
+  const auto add = [&](Slot slot, double* HWY_RESTRICT target) HWY_ATTR {
+    for (int k = 0; k < block_size<B>; ++k) target[k] += block_at<B>(blocks, slot)[k];
+  };
+  subtract(jacobian, weight, block_at<B>(blocks, weighted));
+  subtract(weighted, jacobian, block_at<B>(blocks, hessian));
+  subtract(carry, hessian, block_at<B>(blocks, across));
+  subtract(across, carry, from);
+  add(hessian, to);
+  rows_of_from ? add(across, link) : subtract(hessian, carry, link);
+}
+
 /// Applies the updates from entry `r` of a row on, for as many columns as have the same rows from there down,
 /// as those of a supernode do. Returns how many that is.
 template <int B>
@@ -183,8 +204,8 @@ void backward_row_blocks(const CholeskyPattern& pattern, const double* factor, d
 
 template <int B>
 BlockKernels kernels_of_size() {
-  return {factor_blocks<B>, forward_blocks<B>,     backward_blocks<B>,
-          invert_blocks<B>, forward_row_blocks<B>, backward_row_blocks<B>};
+  return {add_edge_blocks<B>, factor_blocks<B>,      forward_blocks<B>,     backward_blocks<B>,
+          invert_blocks<B>,   forward_row_blocks<B>, backward_row_blocks<B>};
 }
 
 BlockKernels kernels_of_target(int block) {

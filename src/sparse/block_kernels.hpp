@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -18,8 +19,14 @@ inline constexpr int block_stride = (B + 3) / 4 * 4;
 template <int B>
 inline constexpr int block_size = B * block_stride<B>;
 
+/// Three blocks of an edge: J', its symmetric weight, and C'.
+template <int B>
+using EdgeBlocks = std::array<double, 3 * block_size<B>>;
+
 /// Vectors are in column order, padded like a block's column. `entry_of_row` is scratch, an int a column.
 struct BlockKernels {
+  /// The rows of the `link` block are those of `from`, or else of `to`.
+  void (*add_edge)(const double* edge, double* from, double* to, double* link, bool rows_of_from);
   bool (*factor)(const CholeskyPattern&, const std::uint8_t* held, double* values, int* entry_of_row);
   void (*forward)(const CholeskyPattern&, const double* factor, double* x);
   void (*backward)(const CholeskyPattern&, const double* factor, double* x);

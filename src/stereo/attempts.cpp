@@ -1,6 +1,7 @@
 #include "stereo/attempts.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
 #include <utility>
 
@@ -28,39 +29,57 @@ struct Sample {
   explicit Sample(const Attempt& attempt) {
     const MatchTable& table = *attempt.table;
     const std::vector<float>& from = attempt.found.weights;
-    const float step = std::reduce(from.begin(), from.end()) / static_cast<float>(attempt.sample);
-    std::vector<std::pair<int, float>> drawn(table.count() + 1);
+    if (attempt.sample == INT_MAX && std::ranges::count(from, 0.0F) == table.pitch() - table.count()) {
+      count = table.count();
+      points = table.points();
+      weights = from;
+    } else {
+      draw(table, from, std::reduce(from.begin(), from.end()) / static_cast<float>(attempt.sample));
+    }
+    pulls.resize(weights.size());
+    residuals.resize(weights.size());
+    limit_pulls(pitch_of(count), 4 * table.pixel());
+  }
+
+  void draw(const MatchTable& table, const std::vector<float>& from, float step) {
+    std::vector<int> drawn(table.count() + 1);
+    weights.resize(table.pitch() + 1);
+    int taken = 0;
     float gathered = 0;
     for (int k = 0; k < table.count(); ++k) {
       gathered += from[k];
-      drawn[count] = {k, gathered};
-      const bool taken = from[k] > 0 && gathered >= step;
-      count += taken ? 1 : 0;
-      gathered = taken ? 0 : gathered;
+      drawn[taken] = k;
+      weights[taken] = gathered;
+      const int takes = static_cast<int>(from[k] > 0) & static_cast<int>(gathered >= step);
+      taken += takes;
+      // Without a branch, which could not be predicted.
+      gathered = std::bit_cast<float>(std::bit_cast<int>(gathered) & (takes - 1));
     }
+    count = taken;
     const int pitch = pitch_of(count);
-    rows.resize(static_cast<std::size_t>(point_rows) * pitch);
+    weights[count] = 0;
     weights.resize(pitch);
-    pulls.resize(pitch);
-    residuals.resize(pitch);
-    for (int k = 0; k < count; ++k) {
-      for (int row = 0; row < point_rows; ++row)
-        rows[row * pitch + k] = table.points()[row * table.pitch() + drawn[k].first];
-      weights[k] = drawn[k].second;
+    rows.resize(static_cast<std::size_t>(point_rows) * pitch);
+    for (int row = 0; row < point_rows; ++row) {
+      const float* source = table.points() + row * table.pitch();
+      for (int k = 0; k < taken; ++k) rows[row * pitch + k] = source[drawn[k]];
     }
-    limit_pulls(pitch, 4 * table.pixel());
+    points = rows.data();
   }
 
   /// A match pulls on the translation as the square of its disparity, and a wrong disparity is often large.
   /// So in the search none pulls more than a typical one, and one that leaps between the frames pulls less.
   void limit_pulls(int pitch, float least) {
     if (count == 0) return;
-    const float* before = &rows[2 * pitch];
-    const float* after = &rows[5 * pitch];
-    std::vector<float> sorted(before, before + count);
-    std::ranges::nth_element(sorted, sorted.begin() + count / 3);
-    const float typical = std::max(sorted[count / 3], least);
-    for (int k = 0; k < count; ++k) {
+    const float* before = points + 2 * pitch;
+    const float* after = points + 5 * pitch;
+    constexpr int enough = 128;
+    std::vector<float> sorted;
+    for (int k = 0; k < count; k += std::max(count / enough, 1)) sorted.push_back(before[k]);
+    const auto third = sorted.begin() + std::ssize(sorted) / 3;
+    std::ranges::nth_element(sorted, third);
+    const float typical = std::max(*third, least);
+    for (int k = 0; k < pitch; ++k) {
       const float size = before[k] / typical;
       const float leap = (after[k] - before[k]) / (0.1F * std::abs(std::min(before[k], after[k])) + least);
       pulls[k] = weights[k] / ((1 + size * size) * (1 + leap * leap * leap * leap));
@@ -68,6 +87,7 @@ struct Sample {
   }
 
   int count = 0;
+  const float* points = nullptr;  ///< The table's, or `rows`.
   std::vector<float> rows;
   std::vector<float> weights;
   std::vector<float> pulls;  ///< The weights in the search.
@@ -100,7 +120,7 @@ void search_samples(Call& call, std::span<Attempt> attempts, float max_noise) {
     const float pixel = attempts[k].table->pixel();
     // A scale of 1 is 45 degrees, which takes in every match.
     const float first = std::max(attempts[k].near ? 0.0F : 1.0F, 3 * search_scale * pixel);
-    jobs.push_back({sample.rows.data(),
+    jobs.push_back({sample.points,
                     sample.pulls.data(),
                     sample.count,
                     attempts[k].found.fit.motion,
@@ -132,8 +152,10 @@ bool prepare_polish(Attempt& attempt, float max_noise) {
   found.residuals.resize(table.pitch());
   const float widest_gap = std::max(row_gap_per_noise * found.noise, least_row_gap * table.pixel());
   const float* gaps = table.row_gaps();
-  for (int k = 0; k < table.count(); ++k)
-    found.weights[k] = attempt.shares[k] * (gaps[k] < widest_gap ? 1.0F : 0.0F);
+  for (int k = 0, count = table.count(); k < count; ++k) {
+    const float share = attempt.shares[k];
+    found.weights[k] = gaps[k] < widest_gap ? share : 0;
+  }
   return true;
 }
 

@@ -85,13 +85,15 @@ MatchTable::MatchTable(const StereoRig& rig, std::span<const StereoMatch> matche
 std::vector<float> MatchTable::views() const {
   const Camera& camera = rig_->camera;
   const int stride = pitch();
+  const double per_x = 1 / camera.fx;
+  const double per_y = 1 / camera.fy;
   std::vector<float> w(static_cast<std::size_t>(view_rows) * stride);
   for (int k = 0; k < count(); ++k) {
     const StereoMatch& match = matches_[positions_[k]];
     for (int at = k;
          const Pixel& view : {match.previous_left, match.previous_right, match.left, match.right}) {
-      w[at] = static_cast<float>((view.x - camera.cx) / camera.fx);
-      w[at + stride] = static_cast<float>((view.y - camera.cy) / camera.fy);
+      w[at] = static_cast<float>((view.x - camera.cx) * per_x);
+      w[at + stride] = static_cast<float>((view.y - camera.cy) * per_y);
       at += 2 * stride;
     }
   }
@@ -117,10 +119,11 @@ std::vector<float> MatchTable::shares() const {
   std::nth_element(sorted.begin(), quartile, end);
   // Above what chance puts into a cell of an even spread.
   const float typical = std::max(1.5F * static_cast<float>(*quartile), 2.0F);
-  for (int k = 0; k < count(); ++k) {
-    const float share = std::min(typical / static_cast<float>(members[cells[k]]), 1.0F);
+  for (int k = 0; k < count(); ++k) weights[k] = static_cast<float>(members[cells[k]]);
+  for (float& weight : std::span(weights).first(count())) {
+    const float share = typical / std::max(weight, typical);
     // A very crowded cell is likely to be one near object, whose pull on the translation is strong.
-    weights[k] = share * std::min(2 * share, 1.0F);
+    weight = std::min(2 * share * share, share);
   }
   return weights;
 }

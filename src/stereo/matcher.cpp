@@ -54,6 +54,26 @@ std::vector<Feature> search_rows(Call& call, const GreyView& from, const GreyVie
   return features;
 }
 
+/// Takes from `corners` those that have one of the `known` features within their patch, and returns those.
+std::vector<Feature> stand_in(std::span<const Feature> known, std::vector<Corner>& corners) {
+  constexpr double reach = 0.8 * patch::half;
+  std::vector<Feature> open(known.begin(), known.end());
+  const auto row_of = [](const Feature& feature) { return feature.left.y; };
+  std::ranges::stable_sort(open, {}, row_of);
+  std::vector<Feature> taken;
+  std::erase_if(corners, [&](const Corner& corner) {
+    for (auto near = std::ranges::lower_bound(open, corner.y - reach, {}, row_of);
+         near != open.end() && near->left.y <= corner.y + reach; ++near) {
+      if (std::abs(near->left.x - corner.x) > reach) continue;
+      taken.push_back(*near);
+      near->left.x = -HUGE_VAL;
+      return true;
+    }
+    return false;
+  });
+  return taken;
+}
+
 std::ptrdiff_t count_with_depth(std::span<const Feature> features) {
   return std::ranges::count_if(features,
                                [](const Feature& f) { return f.left.x - f.right.x > widest_row_gap; });
@@ -112,12 +132,14 @@ TrackingPlan plan_for(Reach reach, const GreyView& image) {
 }  // namespace
 
 bool find_features(Call& call, const GreyView& left, const GreyView& right, const OdometryOptions& options,
-                   std::vector<Feature>& features) {
-  const std::vector<Corner> corners = spread_corners(left, options.features);
+                   std::span<const Feature> known, std::vector<Feature>& features) {
+  std::vector<Corner> corners = spread_corners(left, options.features);
+  const std::ptrdiff_t wanted = std::ssize(corners);
   const int reach = options.max_disparity > 0 ? options.max_disparity : left.width / 8;
-  features = search_rows(call, left, right, corners, reach);
+  features = stand_in(known, corners);
+  std::ranges::copy(search_rows(call, left, right, corners, reach), std::back_inserter(features));
   const std::ptrdiff_t deep = count_with_depth(features);
-  if (deep >= std::ssize(corners) / 3) return true;
+  if (deep >= wanted / 3) return true;
   if (count_with_depth(search_rows(call, right, left, spread_corners(right, options.features), reach)) <=
       2 * deep + 20)
     return true;

@@ -46,16 +46,8 @@ class Distribution {
 }  // namespace
 
 float weight_where(std::span<const float> weights, std::span<const float> residuals, float low, float high) {
-  constexpr std::size_t lanes = 8;
-  std::array<float, lanes> sums{};
-  for (std::size_t first = 0; first < weights.size(); first += lanes) {
-    for (std::size_t lane = 0; lane < lanes; ++lane) {
-      const float residual = residuals[first + lane];
-      sums[lane] += weights[first + lane] *
-                    static_cast<float>(static_cast<int>(residual >= low) & static_cast<int>(residual < high));
-    }
-  }
-  return std::reduce(sums.begin(), sums.end());
+  return sum_over(weights.size(),
+                  [&](std::size_t k) { return weights[k] * both(residuals[k] >= low, residuals[k] < high); });
 }
 
 bool stands_out(std::span<const float> weights, std::span<const float> residuals, float scale) {

@@ -68,10 +68,16 @@ class StereoTracker {
     return step;
   }
 
-  /// Finds the fresh frame's features, and its motion from the anchor, or else from the spare.
+  /// Finds the fresh frame's motion from the anchor, or else from the spare, and its features.
   OdometryResult measure(Call& call, Anchor& fresh, const GreyImage& right, const Anchor*& from) const {
+    OdometryResult step = failure("No earlier frame has features to match.");
+    if (anchor_.usable()) step = follow(call, anchor_, fresh, right);
+    if (!step.usable() && spare_.usable()) step = follow(call, *(from = &spare_), fresh, right);
+    std::vector<stereo::Feature> followed;
+    for (std::size_t k = 0; step.status == Status::ok && k < step.inliers.size(); ++k)
+      followed.push_back({step.matches[step.inliers[k]].left, step.matches[step.inliers[k]].right});
     const bool swapped =
-        !stereo::find_features(call, fresh.left.view(), right.view(), options_, fresh.features);
+        !stereo::find_features(call, fresh.left.view(), right.view(), options_, followed, fresh.features);
     // Later on, a pair that is out of step can look the same, and is only one bad frame.
     if (swapped && !anchor_.usable())
       fail("the left and right images are swapped: far more features match the other way round");
@@ -79,17 +85,10 @@ class StereoTracker {
     if (!fresh.usable())
       return failure(fmt::format("Only {} features match along their rows between left and right.",
                                  fresh.features.size()));
-    if (!anchor_.usable()) {
-      OdometryResult step = failure("No earlier frame has features to match.");
-      if (frames_ > 0) return step;
-      step.status = Status::ok;
-      step.message = fmt::format("The first frame has {} features.", fresh.features.size());
-      return step;
-    }
-    OdometryResult step = follow(call, anchor_, fresh, right);
-    if (step.usable() || !spare_.usable()) return step;
-    from = &spare_;
-    return follow(call, spare_, fresh, right);
+    if (frames_ > 0) return step;
+    step.status = Status::ok;
+    step.message = fmt::format("The first frame has {} features.", fresh.features.size());
+    return step;
   }
 
   OdometryResult follow(Call& call, const Anchor& from, const Anchor& fresh, const GreyImage& right) const {

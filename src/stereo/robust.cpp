@@ -39,20 +39,19 @@ float squared_reach(const Explanation& motion, const MatchTable& table) {
 
 /// Tukey's cost, upside down.
 float score_at(const Explanation& motion, float squared_scale) {
-  float score = 0;
-  for (std::size_t k = 0; k < motion.weights.size(); ++k) {
-    const float room = std::max(1 - motion.residuals[k] / squared_scale, 0.0F);
-    score += motion.weights[k] * room * room * room;
-  }
-  return score;
+  return sum_over(motion.weights.size(), [&, inverse = 1 / squared_scale](std::size_t k) {
+    const float room = 1 - motion.residuals[k] * inverse;
+    const float inside = (room + std::abs(room)) / 2;
+    return motion.weights[k] * inside * inside * inside;
+  });
 }
 
 float exclusive_support(const Explanation& motion, const Explanation& other, const MatchTable& table) {
   const float reach = squared_reach(other, table);
-  float support = 0;
-  for (int k = 0; k < table.count(); ++k)
-    support += motion.explains(k) && other.residuals[k] > reach ? motion.weights[k] : 0;
-  return support;
+  return sum_over(motion.weights.size(), [&](std::size_t k) {
+    return motion.weights[k] *
+           both(motion.residuals[k]<motion.scale * motion.scale, other.residuals[k]> reach);
+  });
 }
 
 void record(Search& search, Explanation motion) {

@@ -99,7 +99,7 @@ TEST(Context, SaysWhichBackendReallyRan) {
   Context context({.backend = Backend::reference});
   const PoseGraph2d graph = simulate_graph_2d({.poses = 50}).graph;
   EXPECT_EQ(optimize(context, graph).backend, Backend::reference);
-  const OptimizeResult2d direct = optimize(context, graph, with_method(OptimizeMethod::least_squares));
+  const OptimizeResult2d direct = optimize(context, graph, with_method(OptimizeMethod::se_sync));
   EXPECT_EQ(direct.backend, Backend::cpu);
   EXPECT_THAT(direct.warnings, testing::ElementsAre(HasSubstr("ran on the cpu backend")));
 }

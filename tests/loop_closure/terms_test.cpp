@@ -142,11 +142,11 @@ TEST(VectorTargets, GiveTheShapesAndNeighboursThatTheyShould) {
   const std::vector<float> candidates{0, 0, 5, 5, 1, 1, 9, 9, 7, 7, 3, 3, 2, 0};
   for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
     hwy::SetSupportedTargetsForTest(target);
-    for (const cpu::ShapeHistogram& bins : cpu::shape_histograms(columns, 0, 0.5F)) {
+    for (const ShapeHistogram& bins : cpu::shape_histograms({columns, 0}, 0.5F)) {
       EXPECT_NEAR(bins[4] + bins[5], 1, 1e-4);
-      EXPECT_NEAR(bins[cpu::angle_bins + 5], 1, 1e-4);
+      EXPECT_NEAR(bins[angle_bins + 5], 1, 1e-4);
     }
-    const cpu::TwoNearest nearest = cpu::nearest_vectors(std::vector<float>{3, 0}, candidates, 2).at(0);
+    const TwoNearest nearest = cpu::nearest_vectors({std::vector<float>{3, 0}, candidates, 2}).at(0);
     EXPECT_THAT(std::tuple(nearest.index, nearest.nearest, nearest.second), testing::FieldsAre(6, 1, 5));
     const std::array<cpu::Bits256, 3> bits{{{1, 0, 0, 7}, {255, 0, 0, 0}, {0, 1, 0, 7}}};
     EXPECT_THAT(cpu::nearest_bits(std::span(bits).first(1), std::span(bits).last(2)).at(0),

@@ -2,6 +2,7 @@
 
 #include "pose_graph/robust/edge_checker.hpp"
 
+#include "backend/call.hpp"
 #include "pose_graph/global_start.hpp"
 #include "pose_graph/robust/odometry_chains.hpp"
 #include "support/graphs.hpp"
@@ -13,8 +14,8 @@ struct Solved {
   Solved(const PlanarProblem& problem, const std::vector<int>& left_out)
       : graph(problem, mask(problem, left_out)),
         solver(graph),
-        poses(global_start(graph, {}, Effort::staircase, monitor)),
-        cost(solver.solve({.relative = 1e-12}, monitor, poses).cost),
+        poses(global_start(graph, {}, Effort::staircase, call.monitor())),
+        cost(solver.solve({.relative = 1e-12}, call, poses, HUGE_VAL).cost),
         checker(graph, solver, poses) {}
 
   static EdgeMask mask(const PlanarProblem& problem, const std::vector<int>& left_out) {
@@ -23,7 +24,8 @@ struct Solved {
     return kept;
   }
 
-  Monitor monitor;
+  Context context;
+  Call call{context, {}};
   Subgraph graph;
   LikelihoodSolver solver;
   Frames poses;

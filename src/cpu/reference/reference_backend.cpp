@@ -1,8 +1,10 @@
 #include "cpu/reference/reference_backend.hpp"
 
 #include "cpu/reference/gnc.hpp"
+#include "cpu/reference/graphs.hpp"
 #include "cpu/reference/icp.hpp"
 #include "cpu/reference/patches.hpp"
+#include "cpu/reference/shapes.hpp"
 #include "cpu/reference/stereo.hpp"
 
 namespace surefoot {
@@ -17,10 +19,25 @@ class ReferenceBackend final : public HotPaths {
     return solutions;
   }
 
+  void solve_graphs(std::span<const GraphJob> jobs, Monitor& monitor) override {
+    for (const GraphJob& job : jobs) reference::solve_graph(job, monitor);
+  }
+
   IcpPath& icp() override { return *icp_; }
 
   std::vector<patch::Outcome> refine_patches(const PatchBatch& batch, Monitor& monitor) override {
     return reference::refine_patches(batch, monitor);
+  }
+
+  std::vector<ShapeHistograms> describe_shapes(std::span<const ShapeCloud> clouds, float radius) override {
+    std::vector<ShapeHistograms> described(clouds.size());
+    for (std::size_t k = 0; k < clouds.size(); ++k)
+      described[k] = reference::shape_histograms(clouds[k], radius);
+    return described;
+  }
+
+  std::vector<TwoNearest> nearest_vectors(const VectorSearch& search) override {
+    return reference::nearest_vectors(search);
   }
 
   std::vector<Split> split_matches(const SplitBatch& batch, Monitor& monitor) override {

@@ -67,7 +67,7 @@ struct EdgeChecker::Jacobians {
   Eigen::Matrix3d to;
 };
 
-EdgeChecker::EdgeChecker(const Subgraph& graph, const LikelihoodSolver& solver, const Frames& poses)
+EdgeChecker::EdgeChecker(const Subgraph& graph, LikelihoodSolver& solver, const Frames& poses)
     : graph_(&graph),
       at_(&solver.descent().linearized_at),
       poses_(&poses),

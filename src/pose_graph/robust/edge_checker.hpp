@@ -26,7 +26,7 @@ struct EdgeCheck {
 class EdgeChecker {
  public:
   /// `solver` has converged to `poses` on `graph`. All three must outlive this.
-  EdgeChecker(const Subgraph& graph, const LikelihoodSolver& solver, const Frames& poses);
+  EdgeChecker(const Subgraph& graph, LikelihoodSolver& solver, const Frames& poses);
 
   /// For the edge at position `link` of the subgraph.
   [[nodiscard]] EdgeCheck check_kept(int link) const;

@@ -21,8 +21,7 @@ constexpr std::size_t most_strained = 24;
 
 bool EdgeVerdict::is_decisive() const { return whole || check.influence > decisive_influence; }
 
-Judge::Judge(const Subgraph& graph, const Screening& screening, const LikelihoodSolver& solver,
-             const Frames& poses)
+Judge::Judge(const Subgraph& graph, const Screening& screening, LikelihoodSolver& solver, const Frames& poses)
     : problem_(graph.problem),
       screening_(&screening),
       poses_(&poses),

@@ -26,8 +26,7 @@ struct EdgeVerdict {
 /// Weighs the suspect edges of one solved graph.
 class Judge {
  public:
-  Judge(const Subgraph& graph, const Screening& screening, const LikelihoodSolver& solver,
-        const Frames& poses);
+  Judge(const Subgraph& graph, const Screening& screening, LikelihoodSolver& solver, const Frames& poses);
 
   /// Every kept edge alone, and every rejected edge or cluster that is not plainly false.
   [[nodiscard]] const std::vector<EdgeVerdict>& verdicts() const { return verdicts_; }

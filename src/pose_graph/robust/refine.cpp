@@ -118,7 +118,7 @@ double total_penalty(const Screening& screening, const EdgeMask& kept) {
 }  // namespace
 
 Hypothesis refine(const PlanarProblem& problem, const Screening& screening, Proposal proposal,
-                  const RefineLimits& limits, Monitor& monitor) {
+                  const RefineLimits& limits, Call& call) {
   Decisions decisions(problem, std::move(proposal.kept));
   Hypothesis hypothesis;
   Estimate& estimate = hypothesis.estimate;
@@ -126,12 +126,14 @@ Hypothesis refine(const PlanarProblem& problem, const Screening& screening, Prop
   for (int round = 0;; ++round) {
     hypothesis.graph = std::make_unique<Subgraph>(problem, decisions.kept());
     const Subgraph& graph = *hypothesis.graph;
-    estimate.poses = global_start(graph, std::move(estimate.poses), Effort::linear_starts, monitor);
+    estimate.poses = global_start(graph, std::move(estimate.poses), Effort::linear_starts, call.monitor());
     LikelihoodSolver solver(graph);
-    const Descent& descent = solver.solve({.max_iterations = limits.max_iterations}, monitor, estimate.poses);
-    if (round == 0 && descent.cost > limits.hopeless_cost_per_loop * (graph.loops() + 1) +
-                                         hopeless_limits * screening.limit)
-      return {};
+    const double hopeless =
+        round > 0 ? HUGE_VAL
+                  : limits.hopeless_cost_per_loop * (graph.loops() + 1) + hopeless_limits * screening.limit;
+    const Descent& descent =
+        solver.solve({.max_iterations = limits.max_iterations}, call, estimate.poses, hopeless);
+    if (descent.cost > hopeless) return {};
     Judge judge(graph, screening, solver, estimate.poses);
     if (decisions.revise(judge, round)) continue;
 

@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "core/monitor.hpp"
+#include "backend/call.hpp"
 #include "pose_graph/estimate.hpp"
 #include "pose_graph/robust/swaps.hpp"
 
@@ -35,6 +35,6 @@ struct RefineLimits {
 /// Solves on the kept edges, tests every suspect edge against all the others, and repeats until no decision
 /// changes.
 Hypothesis refine(const PlanarProblem& problem, const Screening& screening, Proposal proposal,
-                  const RefineLimits& limits, Monitor& monitor);
+                  const RefineLimits& limits, Call& call);
 
 }  // namespace surefoot

@@ -25,7 +25,7 @@ void solve_robust(Call& call, std::span<Job> jobs, const OptimizeOptions& option
   Monitor& monitor = call.monitor();
   std::vector<std::optional<Search>> searches(jobs.size());
   const auto finish = [&](std::size_t k) {
-    jobs[k].finish(searches[k]->finish(monitor));
+    jobs[k].finish(searches[k]->finish(call));
     searches[k].reset();
     jobs[k].problem.reset();
   };
@@ -35,16 +35,16 @@ void solve_robust(Call& call, std::span<Job> jobs, const OptimizeOptions& option
   monitor.stage("GNC", 0.3, 1);
   solve_wave(call, searches, jobs);
   monitor.stage("testing edges", 0.7, jobs.size());
-  for_each_job(jobs, monitor, [&](std::size_t k) {
-    searches[k]->conclude_first_wave(monitor);
+  for_each_job(jobs, call, [&](std::size_t k) {
+    searches[k]->conclude_first_wave(call);
     if (searches[k]->runs().empty()) finish(k);
   });
 
   monitor.stage("GNC on further starts", 0.8, 1);
   solve_wave(call, searches, jobs);
   monitor.stage("weighing alternatives", 1, jobs.size());
-  for_each_job(jobs, monitor, [&](std::size_t k) {
-    searches[k]->conclude_second_wave(monitor);
+  for_each_job(jobs, call, [&](std::size_t k) {
+    searches[k]->conclude_second_wave(call);
     finish(k);
   });
 }

@@ -38,34 +38,34 @@ std::vector<int> disputed_edges(const PlanarProblem& problem, const Estimate& be
 
 Search::Search(const Job& job, const OptimizeOptions& options)
     : problem_(job.problem.get()), options_(&options), screening_(screen(*problem_)) {
-  std::vector<std::uint8_t> known;
-  if (Frames poses = job.warm_poses(known); !poses.empty()) {
-    warm_ = warm_proposal(*problem_, screening_, std::move(poses), known);
+  if (WarmStartOf<Frames> warm = job.warm_start(); !warm.empty()) {
+    recollection_.emplace(*problem_, screening_, std::move(warm));
   } else {
     runs_.push_back(first_start(*problem_, screening_));
   }
 }
 
-void Search::conclude_first_wave(Monitor& monitor) {
-  if (!runs_.empty() && false_clusters_abound(screening_, runs_.front().kept)) try_caution(monitor);
+void Search::conclude_first_wave(Call& call) {
+  if (!runs_.empty() && false_clusters_abound(screening_, runs_.front().kept)) try_caution(call);
   std::vector<Proposal> proposals = take_runs();
-  if (warm_) proposals.push_back(std::move(*warm_));
-  weigh(std::move(proposals), monitor);
+  if (recollection_) proposals.push_back(recollection_->proposal());
+  weigh(std::move(proposals), call);
   const Hypothesis& best = hypotheses_.front();
   if (best.swaps.empty() && !rejects_plausible_cluster(screening_, best.estimate.kept)) return;
+  if (recollection_ && recollection_->settles(best)) return;
   runs_ = further_starts(*problem_, screening_);
-  if (warm_) runs_.push_back(first_start(*problem_, screening_));
+  if (recollection_) runs_.push_back(first_start(*problem_, screening_));
 }
 
-void Search::conclude_second_wave(Monitor& monitor) {
-  try_caution(monitor);
-  weigh(take_runs(), monitor);
-  for (int pass = 0; pass < max_passes && weigh(swap_proposals(), monitor); ++pass) {
+void Search::conclude_second_wave(Call& call) {
+  try_caution(call);
+  weigh(take_runs(), call);
+  for (int pass = 0; pass < max_passes && weigh(swap_proposals(), call); ++pass) {
   }
 }
 
-void Search::try_caution(Monitor& monitor) {
-  if (!std::exchange(tried_caution_, true)) weigh({cautious_proposal(*problem_)}, monitor);
+void Search::try_caution(Call& call) {
+  if (!std::exchange(tried_caution_, true)) weigh({cautious_proposal(*problem_)}, call);
 }
 
 std::vector<Proposal> Search::take_runs() {
@@ -91,7 +91,7 @@ std::vector<Proposal> Search::swap_proposals() const {
   return proposals;
 }
 
-bool Search::weigh(std::vector<Proposal> proposals, Monitor& monitor) {
+bool Search::weigh(std::vector<Proposal> proposals, Call& call) {
   RefineLimits limits{options_->max_iterations};
   if (!hypotheses_.empty()) {
     const Hypothesis& best = hypotheses_.front();
@@ -101,7 +101,7 @@ bool Search::weigh(std::vector<Proposal> proposals, Monitor& monitor) {
   }
   std::vector<Hypothesis> refined(proposals.size());
   parallel_for(proposals.size(), [&](std::size_t k) {
-    refined[k] = refine(*problem_, screening_, std::move(proposals[k]), limits, monitor);
+    refined[k] = refine(*problem_, screening_, std::move(proposals[k]), limits, call);
   });
   bool improved = false;
   for (Hypothesis& hypothesis : refined) {
@@ -119,18 +119,18 @@ bool Search::weigh(std::vector<Proposal> proposals, Monitor& monitor) {
 
 // The certificate's solve is global, so it also shows when the best hypothesis sits in a local minimum, with
 // a loop wound a whole turn too far. The search then goes on from the global one.
-void Search::certify(Monitor& monitor) {
+void Search::certify(Call& call) {
   for (int pass = 0;; ++pass) {
     Hypothesis& best = hypotheses_.front();
-    SeSyncSolution chordal = solve_se_sync(*best.graph, best.estimate.poses, monitor);
+    SeSyncSolution chordal = solve_se_sync(*best.graph, best.estimate.poses, call.monitor());
     best.estimate.certificate = chordal.certificate;
     if (!chordal.left_start || pass == max_passes) return;
-    if (!weigh({{best.estimate.kept, std::move(chordal.poses)}}, monitor)) return;
+    if (!weigh({{best.estimate.kept, std::move(chordal.poses)}}, call)) return;
   }
 }
 
-Estimate Search::finish(Monitor& monitor) {
-  if (options_->certify) certify(monitor);
+Estimate Search::finish(Call& call) {
+  if (options_->certify) certify(call);
   Hypothesis& best = hypotheses_.front();
   // "About as well" is within the price of one more rejected edge.
   for (const Hypothesis& other : std::span(hypotheses_).subspan(1)) {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "pose_graph/job.hpp"
+#include "pose_graph/robust/recollection.hpp"
 #include "pose_graph/robust/starts.hpp"
 
 namespace surefoot {
@@ -18,24 +19,24 @@ class Search {
   [[nodiscard]] std::vector<DecoupledRun>& runs() { return runs_; }
 
   /// Refines what the first wave found. If that leaves doubt, runs() then holds a second wave.
-  void conclude_first_wave(Monitor& monitor);
-  void conclude_second_wave(Monitor& monitor);
+  void conclude_first_wave(Call& call);
+  void conclude_second_wave(Call& call);
 
   /// The best hypothesis, with its certificate, and the edges that a near equal disputes.
-  Estimate finish(Monitor& monitor);
+  Estimate finish(Call& call);
 
  private:
-  void certify(Monitor& monitor);
-  void try_caution(Monitor& monitor);
+  void certify(Call& call);
+  void try_caution(Call& call);
   [[nodiscard]] std::vector<Proposal> take_runs();
   [[nodiscard]] std::vector<Proposal> swap_proposals() const;
   /// Returns true if the best hypothesis changed.
-  bool weigh(std::vector<Proposal> proposals, Monitor& monitor);
+  bool weigh(std::vector<Proposal> proposals, Call& call);
 
   const PlanarProblem* problem_;
   const OptimizeOptions* options_;
   Screening screening_;
-  std::optional<Proposal> warm_;
+  std::optional<Recollection> recollection_;
   bool tried_caution_ = false;
   std::vector<DecoupledRun> runs_;
   std::vector<Hypothesis> hypotheses_;  ///< Best first.

@@ -24,13 +24,6 @@ bool mostly_kept(const Cluster& cluster, const EdgeMask& kept) {
          cluster.supported;
 }
 
-EdgeMask trusted_edges(const PlanarProblem& problem) {
-  EdgeMask trusted(problem.edges.size());
-  std::ranges::transform(problem.edges, trusted.begin(),
-                         [](const PlanarEdge& edge) { return !edge.suspect; });
-  return trusted;
-}
-
 /// Takes whole turns from the odometry if it drifts little, else from the shortest loops if they all agree,
 /// else progressively.
 void count_turns(DecoupledRun& run) {
@@ -101,10 +94,20 @@ std::vector<DecoupledRun> further_starts(const PlanarProblem& problem, const Scr
   return runs;
 }
 
+EdgeMask trusted_edges(const PlanarProblem& problem) {
+  EdgeMask trusted(problem.edges.size());
+  std::ranges::transform(problem.edges, trusted.begin(),
+                         [](const PlanarEdge& edge) { return !edge.suspect; });
+  return trusted;
+}
+
+bool is_doubtfully_rejected(const Cluster& cluster, const EdgeMask& kept) {
+  return cluster.is_plausible() && !mostly_kept(cluster, kept);
+}
+
 bool rejects_plausible_cluster(const Screening& screening, const EdgeMask& kept) {
-  return std::ranges::any_of(screening.clusters, [&](const Cluster& cluster) {
-    return cluster.is_plausible() && !mostly_kept(cluster, kept);
-  });
+  return std::ranges::any_of(screening.clusters,
+                             [&](const Cluster& cluster) { return is_doubtfully_rejected(cluster, kept); });
 }
 
 bool false_clusters_abound(const Screening& screening, const EdgeMask& kept) {
@@ -129,18 +132,6 @@ Proposal run_proposal(const Screening& screening, DecoupledRun run) {
 
 Proposal cautious_proposal(const PlanarProblem& problem) {
   Proposal proposal{trusted_edges(problem), {}};
-  keep_connected(problem, proposal.kept);
-  return proposal;
-}
-
-Proposal warm_proposal(const PlanarProblem& problem, const Screening& screening, Frames poses,
-                       const std::vector<std::uint8_t>& known) {
-  Proposal proposal{trusted_edges(problem), std::move(poses)};
-  for (int index = 0; index < problem.graph_edges; ++index) {
-    const PlanarEdge& edge = problem.edges[index];
-    if (!known[edge.from] || !known[edge.to]) continue;
-    proposal.kept[index] |= edge.information.quadratic(edge_residual(edge, proposal.near)) <= screening.limit;
-  }
   keep_connected(problem, proposal.kept);
   return proposal;
 }

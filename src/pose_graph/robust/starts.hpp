@@ -16,6 +16,10 @@ DecoupledRun first_start(const PlanarProblem& problem, const Screening& screenin
 /// Starts that could overturn the first.
 std::vector<DecoupledRun> further_starts(const PlanarProblem& problem, const Screening& screening);
 
+EdgeMask trusted_edges(const PlanarProblem& problem);
+
+/// Whether the odometry allows the cluster, and most of it is rejected all the same.
+bool is_doubtfully_rejected(const Cluster& cluster, const EdgeMask& kept);
 bool rejects_plausible_cluster(const Screening& screening, const EdgeMask& kept);
 
 /// Whether so many clusters were turned away, by the gate or by this run, that false ones probably misled it.
@@ -27,9 +31,5 @@ Proposal run_proposal(const Screening& screening, DecoupledRun run);
 /// The trusted edges alone. Refinement then admits closures surest first, which takes more rounds than GNC
 /// but is not misled by a crowd of false clusters.
 Proposal cautious_proposal(const PlanarProblem& problem);
-
-/// The trusted edges, and those that an earlier solution already fits. `known` says which poses it had.
-Proposal warm_proposal(const PlanarProblem& problem, const Screening& screening, Frames poses,
-                       const std::vector<std::uint8_t>& known);
 
 }  // namespace surefoot

@@ -34,59 +34,101 @@ Weighed weigh_residual(Vec6 residual, Mat6 spread, double floor) {
 
 class ClosureChecker {
  public:
-  ClosureChecker(const SpatialSubgraph& graph, const SpatialSolver& solver, const Rigids& poses, double limit)
-      : graph_(&graph),
-        at_(&solver.descent().linearized_at),
-        poses_(&poses),
-        limit_(limit),
-        covariance_(solver.factor()) {}
+  ClosureChecker(const SpatialSubgraph& graph, SpatialSolver& solver, const Rigids& poses)
+      : graph_(&graph), at_(&solver.descent().linearized_at), poses_(&poses), covariance_(solver.factor()) {}
 
-  /// `link` is the edge's position in the subgraph, or -1.
-  ClosureCheck check(int index, int link) {
+  [[nodiscard]] ClosureCheck check_kept(int link) const {
+    const SpatialEdge& edge = graph_->edge(link);
+    const Whitened w(edge, *at_, *poses_);
+    const Mat6 across = matrix_of(covariance_.across(link, graph_->links[link]));
+    const Mat6 half =
+        w.carry * (matrix_of(covariance_.marginal(edge.from)) * w.carry.transpose() / 2 - across);
+    const Mat6 relative = matrix_of(covariance_.marginal(edge.to)) + half + half.transpose();
+    const Weighed weighed = weigh_residual(w.residual, Mat6::Identity() - w.to * relative * w.to.transpose(),
+                                           least_spatial_redundancy);
+    return {graph_->edges[link], true, edge.rank, weighed.chi2,
+            std::pow(weighed.determinant, -0.5 / edge.rank)};
+  }
+
+  ClosureCheck check_rejected(int index, double limit) {
     const SpatialEdge& edge = graph_->problem->edges[index];
-    const Mat6 root = InformationRoot(edge.information).rows;
-    const LinearEdge linear(edge, *at_);  // Where the factor was taken.
-    const Mat6 to = root * linear.by_to;
-    const Vec6 residual = root * spatial_residual(edge, *poses_);
-    const Mat6 apart = matrix_of(covariance_.marginal(edge.to)) +
-                       linear.carry * matrix_of(covariance_.marginal(edge.from)) * linear.carry.transpose();
-    const double exponent = 0.5 / std::max(edge.rank, 1);
-    if (link >= 0) {
-      const Mat6 across = linear.carry * matrix_of(covariance_.across(link, graph_->links[link]));
-      const Mat6 explained = to * (apart - across - across.transpose()) * to.transpose();
-      const Weighed weighed =
-          weigh_residual(residual, Mat6::Identity() - explained, least_spatial_redundancy);
-      return {index, true, edge.rank, weighed.chi2, std::pow(weighed.determinant, -exponent)};
-    }
-    // However two errors are correlated, their difference has at most twice the sum of their covariances.
-    const double least = weigh_residual(residual, Mat6::Identity() + 2 * to * apart * to.transpose(), 1).chi2;
-    if (least > limit_) return {index, false, edge.rank, least, HUGE_VAL};
+    const Whitened w(edge, *at_, *poses_);
+    if (const double least = least_chi2(edge, w); least > limit)
+      return {index, false, edge.rank, least, HUGE_VAL};
     const std::array<BlockCovariance<6>::Term, 2> terms{
-        {{edge.from, block_of(-to * linear.carry)}, {edge.to, block_of(to)}}};
+        {{edge.from, block_of(-w.to * w.carry)}, {edge.to, block_of(w.to)}}};
     const Weighed weighed =
-        weigh_residual(residual, Mat6::Identity() + matrix_of(covariance_.propagate(terms)), 1);
-    return {index, false, edge.rank, weighed.chi2, std::pow(weighed.determinant, exponent)};
+        weigh_residual(w.residual, Mat6::Identity() + matrix_of(covariance_.propagate(terms)), 1);
+    return {index, false, edge.rank, weighed.chi2, std::pow(weighed.determinant, 0.5 / edge.rank)};
   }
 
  private:
+  struct Whitened {
+    /// The Jacobians are taken `at` the poses where the factor was.
+    Whitened(const SpatialEdge& edge, const Rigids& at, const Rigids& poses) {
+      const Mat6 root = InformationRoot(edge.information).rows;
+      const LinearEdge linear(edge, at);
+      to = root * linear.by_to;
+      carry = linear.carry;
+      residual = root * spatial_residual(edge, poses);
+    }
+
+    Mat6 to;
+    Mat6 carry;
+    Vec6 residual;
+  };
+
+  /// Most of a pose's error is shared with the whole map. That part is taken exactly, through the last pose
+  /// of the factor, which lies in the thick of the graph. However the two remainders are correlated, their
+  /// difference has at most twice the sum of their covariances.
+  double least_chi2(const SpatialEdge& edge, const Whitened& w) {
+    if (!has_hub_) find_hub();
+    const Mat6 shared_to = matrix_of(covariance_.response(edge.to));
+    const Mat6 shared_from = w.carry * matrix_of(covariance_.response(edge.from));
+    const Mat6 apart = matrix_of(covariance_.marginal(edge.to)) +
+                       w.carry * matrix_of(covariance_.marginal(edge.from)) * w.carry.transpose();
+    const Mat6 shared = shared_to + shared_from;
+    constexpr double rounding = 1e-6;
+    const Mat6 most = (2 + rounding) * apart - shared * shared.transpose();
+    return weigh_residual(w.residual, Mat6::Identity() + w.to * most * w.to.transpose(), 1).chi2;
+  }
+
+  /// Correlates every pose with the hub's whitened error.
+  void find_hub() {
+    has_hub_ = true;
+    const int hub = graph_->pattern.node_at.back();
+    const InformationRoot root(matrix_of(covariance_.marginal(hub)));
+    const Mat6 whitening =
+        root.rank < 6 ? Mat6::Zero() : Mat6(inverse_6d(root.rows * root.rows.transpose()) * root.rows);
+    covariance_.correlate(std::array{BlockCovariance<6>::Term{hub, block_of(whitening)}});
+  }
+
   const SpatialSubgraph* graph_;
   const Rigids* at_;
   const Rigids* poses_;
-  double limit_;
   BlockCovariance<6> covariance_;
+  bool has_hub_ = false;
 };
 
 }  // namespace
 
-std::vector<ClosureCheck> check_closures(const SpatialSubgraph& graph, const SpatialSolver& solver,
-                                         const Rigids& poses, double limit, Monitor& monitor) {
-  ClosureChecker checker(graph, solver, poses, limit);
+std::vector<ClosureCheck> check_closures(const SpatialSubgraph& graph, SpatialSolver& solver,
+                                         const Rigids& poses, Monitor& monitor,
+                                         const LimitFromKept& limit_from) {
+  ClosureChecker checker(graph, solver, poses);
   std::vector<ClosureCheck> checks;
+  std::vector<int> rejected;
   for (int index = 0, link = 0; index < graph.problem->graph_edges; ++index) {
     const bool kept = link < graph.size() && graph.edges[link] == index;
     const SpatialEdge& edge = graph.problem->edges[index];
-    if (edge.suspect && edge.rank > 0) checks.push_back(checker.check(index, kept ? link : -1));
+    if (edge.suspect && edge.rank > 0)
+      kept ? checks.push_back(checker.check_kept(link)) : rejected.push_back(index);
     link += kept ? 1 : 0;
+    monitor.poll();
+  }
+  const double limit = limit_from(checks);
+  for (const int index : rejected) {
+    checks.push_back(checker.check_rejected(index, limit));
     monitor.poll();
   }
   return checks;

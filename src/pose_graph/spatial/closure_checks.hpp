@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "pose_graph/spatial/spatial_solver.hpp"
 
 namespace surefoot {
@@ -18,9 +20,13 @@ struct ClosureCheck {
   double width = 1;
 };
 
-/// A check of every suspect edge. A rejected one that a cheap bound shows to exceed `limit` gets that bound,
-/// and an infinite width.
-std::vector<ClosureCheck> check_closures(const SpatialSubgraph& graph, const SpatialSolver& solver,
-                                         const Rigids& poses, double limit, Monitor& monitor);
+/// Gives a limit on chi-square from the checks of the kept edges.
+using LimitFromKept = std::function<double(const std::vector<ClosureCheck>&)>;
+
+/// A check of every suspect edge, the kept ones first. A rejected one that a cheap bound shows to exceed the
+/// limit gets that bound, and an infinite width.
+std::vector<ClosureCheck> check_closures(const SpatialSubgraph& graph, SpatialSolver& solver,
+                                         const Rigids& poses, Monitor& monitor,
+                                         const LimitFromKept& limit_from);
 
 }  // namespace surefoot

@@ -1,6 +1,7 @@
 #include "pose_graph/spatial/information_6d.hpp"
 
 #include "core/small_matrix.hpp"
+#include "kernels/host_device.hpp"
 
 namespace surefoot {
 namespace {
@@ -18,11 +19,38 @@ Vec6 block_scales(const Mat6& information) {
   return (Vec6() << usable(slide), usable(turn)).finished();
 }
 
+/// Without pivoting, which is several times faster. Returns false unless the rank is beyond doubt: with
+/// a diagonal of at most 1, no eigenvalue is below a third of the determinant.
+bool factor_in_order(const Mat6& scaled, Mat6& rows) {
+  double determinant = 1;
+  SUREFOOT_UNROLL
+  for (int k = 0; k < 6; ++k) {
+    double row[6] = {};
+    SUREFOOT_UNROLL
+    for (int column = k; column < 6; ++column) {
+      row[column] = scaled(column, k);
+      SUREFOOT_UNROLL
+      for (int earlier = 0; earlier < k; ++earlier) row[column] -= rows(earlier, k) * rows(earlier, column);
+    }
+    determinant *= row[k];
+    if (!(determinant > 3 * least_pivot)) return false;
+    const double scale = 1 / std::sqrt(row[k]);
+    for (int column = 0; column < 6; ++column) rows(k, column) = scale * row[column];
+  }
+  return true;
+}
+
 }  // namespace
 
 InformationRoot::InformationRoot(const Mat6& information) {
   const Vec6 unit = block_scales(information).cwiseSqrt();
   Mat6 rest = unit.cwiseInverse().asDiagonal() * information * unit.cwiseInverse().asDiagonal();
+  if (factor_in_order(rest, rows)) {
+    for (int k = 0; k < 6; ++k) rows.col(k) *= unit[k];
+    rank = 6;
+    return;
+  }
+  rows.setZero();
   for (; rank < 6; ++rank) {
     Eigen::Index pivot = 0;
     const double largest = rest.diagonal().maxCoeff(&pivot);

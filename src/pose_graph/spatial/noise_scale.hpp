@@ -73,6 +73,10 @@ class NoiseScale {
                     decisive_quantiles * chi2_quantiles[freedom] * std::max(1.0, ratio_));
   }
 
+  /// No check above this is admitted.
+  [[nodiscard]] double widest_limit() const { return std::max(limit(6), decisive_limit(6)); }
+  [[nodiscard]] bool is_from_kept() const { return from_kept_; }
+
   [[nodiscard]] bool admits(const ClosureCheck& check) const {
     return std::isfinite(check.width) &&
            check.chi2 <=

@@ -1,7 +1,5 @@
 #include "backend/call.hpp"
-#include "core/parallel.hpp"
 #include "pose_graph/marginals.hpp"
-#include "pose_graph/spanning_tree.hpp"
 #include "pose_graph/spatial/information_6d.hpp"
 #include "pose_graph/spatial/spatial_methods.hpp"
 #include "pose_graph/spatial/spatial_solver.hpp"
@@ -10,30 +8,18 @@
 namespace surefoot {
 namespace {
 
-WarmStart warm_start(const SpatialProblem& problem, const OptimizeResult3d* previous) {
-  if (previous == nullptr || !previous->usable()) return {};
-  WarmStart warm{Rigids(problem.nodes()), std::vector<std::uint8_t>(problem.nodes())};
-  for (const Vertex3d& vertex : previous->vertices) {
-    const int node = problem.find(vertex.id);
-    if (node < 0 || rigid_fault(vertex.T_world_pose.matrix()) != nullptr) continue;
-    warm.poses[node] = problem.to_frame(vertex.T_world_pose);
-    warm.known[node] = 1;
-  }
-  extend_poses(problem, warm.known, warm.poses);
-  return warm;
-}
-
 OptimizeResult3d solve_spatial(const PoseGraph3d& graph, const OptimizeResult3d* previous,
-                               const OptimizeOptions& options, Monitor& monitor) {
+                               const OptimizeOptions& options, Call& call) {
   if (options.method != OptimizeMethod::robust && options.method != OptimizeMethod::least_squares) {
     fail("this method is for planar graphs; a 3D graph takes robust or least-squares");
   }
   const SpatialProblem problem(graph);
-  WarmStart warm = warm_start(problem, previous);
+  WarmStartOf<Rigids> warm(problem, previous,
+                           [](const Pose3d& pose) { return rigid_fault(pose.matrix()) == nullptr; });
   const EstimateOf<Rigids> estimate =
       options.method == OptimizeMethod::robust
-          ? solve_spatial_robust(problem, std::move(warm), options.max_iterations, monitor)
-          : solve_spatial_least_squares(problem, std::move(warm.poses), options.max_iterations, monitor);
+          ? solve_spatial_robust(problem, std::move(warm), options.max_iterations, call)
+          : solve_spatial_least_squares(problem, std::move(warm.poses), options.max_iterations, call);
   OptimizeResult3d result;
   result.vertices.reserve(problem.ids.size());
   for (int node = 1; node < problem.nodes(); ++node) {
@@ -54,12 +40,14 @@ std::vector<OptimizeResult3d> solve_spatial_batch(Context& context, std::span<co
   options.validate();
   std::vector<OptimizeResult3d> results(graphs.size());
   for (OptimizeResult3d& result : results) mark_cancelled(result);
+  std::vector<std::size_t> edges(graphs.size());
+  std::ranges::transform(graphs, edges.begin(), [](const PoseGraph3d& graph) { return graph.edges.size(); });
   Call call(context, options.progress);
   call.run([&] {
     call.monitor().stage("solving", 1, graphs.size());
-    parallel_for(graphs.size(), [&](std::size_t k) {
+    call.for_each_graph(edges, [&](std::size_t k) {
       try {
-        results[k] = solve_spatial(graphs[k], previous, options, call.monitor());
+        results[k] = solve_spatial(graphs[k], previous, options, call);
       } catch (const Error& error) {
         results[k].status = Status::invalid_input;
         results[k].message = error.what();

@@ -64,7 +64,8 @@ FreePoses find_free_poses(const SpatialSubgraph& graph, const Rigids& poses) {
   SpatialEquations equations(pattern);
   equations.matrix.clear();
   for (int joint = 0; joint < std::ssize(joints.links); ++joint) {
-    equations.add_stiffness(joint, joints.links[joint], joints.carries[joint], joints.weights[joint]);
+    equations.add_stiffness(joint, joints.links[joint], Mat6::Identity(), joints.carries[joint],
+                            joints.weights[joint]);
   }
   for (int group = 0; group < count; ++group) {
     equations.matrix.add_diagonal(group, block_of(group_spring * Mat6::Identity()));

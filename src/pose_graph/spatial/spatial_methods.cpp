@@ -30,34 +30,46 @@ EstimateOf<Rigids> estimate_from(const SpatialSubgraph& graph, const SpatialSolv
   return estimate;
 }
 
-EstimateOf<Rigids> solve_fully(const SpatialSubgraph& graph, Rigids poses, int max_iterations,
-                               Monitor& monitor) {
+EstimateOf<Rigids> solve_fully(const SpatialSubgraph& graph, Rigids poses, int max_iterations, Call& call) {
   SpatialSolver solver(graph);
-  solver.solve(max_iterations, monitor, poses);
+  solver.solve(max_iterations, call, poses);
   return estimate_from(graph, solver, std::move(poses));
+}
+
+/// An edge's own chi-square over its 99% quantile.
+double quantiles_off(const SpatialEdge& edge, const Rigids& poses) {
+  const Vec6 residual = spatial_residual(edge, poses);
+  return residual.dot(edge.information * residual) / chi2_quantiles[edge.rank];
 }
 
 class Growth {
  public:
-  Growth(const SpatialProblem& problem, int max_iterations, Monitor& monitor)
+  Growth(const SpatialProblem& problem, int max_iterations, Call& call)
       : problem_(&problem),
         max_iterations_(max_iterations),
-        monitor_(&monitor),
+        call_(&call),
         kept_(problem.edges.size()),
         evictions_(kept_.size()) {}
 
-  void start(WarmStart warm) {
+  void start(WarmStartOf<Rigids> warm) {
     std::ranges::transform(problem_->edges, kept_.begin(),
                            [](const SpatialEdge& edge) { return !edge.suspect || edge.rank == 0; });
-    poses_ = std::move(warm.poses);
-    if (!poses_.empty()) keep_those_that_fit(poses_, warm.known);
+    if (!warm.empty()) {
+      const auto misfit = [](const SpatialEdge& edge, const Rigids& poses) {
+        return quantiles_off(edge, poses) / nominal_quantiles;
+      };
+      warm.recall(*problem_, misfit, kept_);
+      poses_ = std::move(warm.poses);
+      good_cost_ = 2 * warm.report->chi2;
+    }
     join_pieces(*problem_, kept_);
     if (!problem_->any_partial) return;
     // A map with free directions has no covariance to test by, so it takes what fits its dead reckoning.
     const SpatialSubgraph graph(*problem_, kept_);
     const Rigids reckoned = chordal_start(graph);
-    if (!find_free_poses(graph, reckoned).nodes.empty())
-      keep_those_that_fit(reckoned, std::vector<std::uint8_t>(reckoned.size(), 1));
+    if (find_free_poses(graph, reckoned).nodes.empty()) return;
+    for (int index = 0; index < problem_->graph_edges; ++index)
+      kept_[index] = kept_[index] || quantiles_off(problem_->edges[index], reckoned) <= 1;
   }
 
   EstimateOf<Rigids> run() {
@@ -73,7 +85,7 @@ class Growth {
       const bool changed = evicted || admitted;
       if (changed && (strained || !only_borderline_changed(before))) continue;
       if (changed || !estimate.converged || !estimate.free_nodes.empty())
-        estimate = solve_fully(SpatialSubgraph(*problem_, kept_), poses_, max_iterations_, *monitor_);
+        estimate = solve_fully(SpatialSubgraph(*problem_, kept_), poses_, max_iterations_, *call_);
       estimate.kept = kept_;
       estimate.disputed = find_rivals();
       return estimate;
@@ -81,23 +93,21 @@ class Growth {
   }
 
  private:
-  void keep_those_that_fit(const Rigids& poses, const std::vector<std::uint8_t>& known) {
-    for (int index = 0; index < problem_->graph_edges; ++index) {
-      const SpatialEdge& edge = problem_->edges[index];
-      if (kept_[index] || !known[edge.from] || !known[edge.to]) continue;
-      const Vec6 residual = spatial_residual(edge, poses);
-      kept_[index] = residual.dot(edge.information * residual) <= chi2_quantiles[edge.rank];
-    }
-  }
-
   EstimateOf<Rigids> solve_and_check() {
     const SpatialSubgraph graph(*problem_, kept_);
     SpatialSolver solver(graph);
-    solver.improve(std::min(max_iterations_, round_iterations), *monitor_, poses_);
-    // Until the noise is measured it may turn out far above what the information claims.
-    const double bound =
-        checks_.empty() ? 100 * noise_.limit(6) : 2 * std::max(noise_.limit(6), noise_.decisive_limit(6));
-    checks_ = check_closures(graph, solver, poses_, bound, *monitor_);
+    solver.start(poses_, std::exchange(good_cost_, 0));
+    solver.improve(std::min(max_iterations_, round_iterations), *call_, poses_, HUGE_VAL);
+    const bool is_first = checks_.empty();
+    checks_ =
+        check_closures(graph, solver, poses_, call_->monitor(), [&](const std::vector<ClosureCheck>& kept) {
+          NoiseScale ahead = noise_;
+          ahead.measure(*problem_, kept);
+          if (ahead.is_from_kept()) return ahead.widest_limit();
+          // The rejected ones will measure the noise, which may turn out far above what the information
+          // claims.
+          return is_first ? 100 * noise_.limit(6) : 2 * noise_.widest_limit();
+        });
     return estimate_from(graph, solver, poses_);
   }
 
@@ -200,27 +210,28 @@ class Growth {
 
   const SpatialProblem* problem_;
   int max_iterations_;
-  Monitor* monitor_;
+  Call* call_;
   EdgeMask kept_;
   std::vector<std::uint8_t> evictions_;
   Rigids poses_;
   std::vector<ClosureCheck> checks_;
   NoiseScale noise_;
-  double widest_ = 0;  ///< Of the closures that may be admitted so far.
+  double good_cost_ = 0;  ///< A warm start below this needs no other.
+  double widest_ = 0;     ///< Of the closures that may be admitted so far.
 };
 
 }  // namespace
 
-EstimateOf<Rigids> solve_spatial_robust(const SpatialProblem& problem, WarmStart warm, int max_iterations,
-                                        Monitor& monitor) {
-  Growth growth(problem, max_iterations, monitor);
+EstimateOf<Rigids> solve_spatial_robust(const SpatialProblem& problem, WarmStartOf<Rigids> warm,
+                                        int max_iterations, Call& call) {
+  Growth growth(problem, max_iterations, call);
   growth.start(std::move(warm));
   return growth.run();
 }
 
 EstimateOf<Rigids> solve_spatial_least_squares(const SpatialProblem& problem, Rigids warm, int max_iterations,
-                                               Monitor& monitor) {
-  return solve_fully(SpatialSubgraph(problem), std::move(warm), max_iterations, monitor);
+                                               Call& call) {
+  return solve_fully(SpatialSubgraph(problem), std::move(warm), max_iterations, call);
 }
 
 }  // namespace surefoot

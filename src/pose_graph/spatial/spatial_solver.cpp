@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "backend/call.hpp"
 #include "pose_graph/spatial/chordal_start.hpp"
 
 namespace surefoot {
@@ -60,8 +61,7 @@ class LogCost final : public Cost<Rigids, SpatialEquations> {
       Vec6::Map(&equations.descent[6 * edge.to]) -= force;
       Vec6::Map(&equations.descent[6 * edge.from]) += linear.carry.transpose() * force;
       if (with_hessian)
-        equations.add_stiffness(index, {edge.from, edge.to}, linear.carry,
-                                linear.by_to.transpose() * edge.information * linear.by_to);
+        equations.add_stiffness(index, {edge.from, edge.to}, linear.by_to, linear.carry, edge.information);
     });
   }
 
@@ -78,12 +78,20 @@ void snap_held_poses(const SpatialProblem& problem, Rigids& poses) {
 
 }  // namespace
 
-void SpatialEquations::add_stiffness(int index, Link link, const Mat6& carry, const Mat6& weight) {
-  matrix.add_diagonal(link.to, block_of(weight));
-  if (link.from == SpatialProblem::world) return;
-  const Mat6 across = carry.transpose() * weight;
-  matrix.add_diagonal(link.from, block_of(across * carry));
-  matrix.add_link(index, link, block_of(-across));
+void SpatialEquations::add_stiffness(int index, Link link, const Mat6& by_to, const Mat6& carry,
+                                     const Mat6& weight) {
+  if (link.from == SpatialProblem::world)
+    return matrix.add_diagonal(link.to, block_of(by_to.transpose() * weight * by_to));
+  EdgeBlocks<6> edge;
+  for (int column = 0; column < 6; ++column) {
+    double* place = &edge[column * block_stride<6>];
+    for (int row = 0; row < block_stride<6>; ++row) {
+      place[row] = row < 6 ? by_to(column, row) : 0;
+      place[row + block_size<6>] = row < 6 ? weight(row, column) : 0;
+      place[row + 2 * block_size<6>] = row < 6 ? carry(column, row) : 0;
+    }
+  }
+  matrix.add_edge(index, link, edge);
 }
 
 double SpatialEquations::solve() {
@@ -104,22 +112,39 @@ SpatialSolver::SpatialSolver(const SpatialSubgraph& graph) : graph_(&graph), equ
   }
 }
 
-void SpatialSolver::improve(int max_iterations, Monitor& monitor, Rigids& poses) {
-  const SpatialProblem& problem = *graph_->problem;
-  Rigids cold = chordal_start(*graph_);
-  snap_held_poses(problem, cold);
-  if (!poses.empty()) snap_held_poses(problem, poses);
-  const LogCost cost(*graph_, free_, 0);
-  if (poses.empty() || !(cost.evaluate(poses) <= cost.evaluate(cold))) poses = std::move(cold);
-
-  free_ = find_free_poses(*graph_, poses);
-  descent_ = descend(cost, equations_, {max_iterations, spatial_tolerance, negligible_cost(*graph_)}, monitor,
-                     poses);
+void solve_on_host(SpatialJob& job, Monitor& monitor) {
+  job.result = descend(LogCost(*job.graph, {}, 0), *job.equations, job.limits, monitor, *job.poses);
+  if (job.result.cost <= job.invert_below) job.equations->matrix.invert();
 }
 
-void SpatialSolver::solve(int max_iterations, Monitor& monitor, Rigids& poses) {
-  improve(max_iterations, monitor, poses);
+void SpatialSolver::start(Rigids& poses, double good_cost) const {
+  const LogCost cost(*graph_, free_, 0);
+  if (!poses.empty()) snap_held_poses(*graph_->problem, poses);
+  const double given = poses.empty() ? HUGE_VAL : cost.evaluate(poses);
+  if (given <= good_cost) return;
+  Rigids cold = chordal_start(*graph_);
+  snap_held_poses(*graph_->problem, cold);
+  if (poses.empty() || !(given <= cost.evaluate(cold))) poses = std::move(cold);
+}
+
+void SpatialSolver::improve(int max_iterations, Call& call, Rigids& poses, double invert_below) {
+  const DescentLimits limits{max_iterations, spatial_tolerance, negligible_cost(*graph_)};
+  free_ = find_free_poses(*graph_, poses);
+  if (!free_.leaders.empty()) {
+    descent_ = descend(LogCost(*graph_, free_, 0), equations_, limits, call.monitor(), poses);
+    return;
+  }
+  SpatialJob job{{graph_, &poses, &equations_, limits, invert_below}};
+  call.solve_graph(&job, sizeof(double) * equations_.matrix.doubles());
+  descent_ = std::move(job.result);
+  if (invert_below >= 0 && descent_.linearized_at.empty()) linearize(poses);
+}
+
+void SpatialSolver::solve(int max_iterations, Call& call, Rigids& poses) {
+  start(poses);
+  improve(max_iterations, call, poses);
   if (free_.leaders.empty()) return;
+  Monitor& monitor = call.monitor();
   const double negligible = negligible_cost(*graph_);
   for (const double pull : pull_strengths)
     descend(LogCost(*graph_, free_, pull), equations_, {max_iterations, 1e-14, negligible}, monitor, poses);

@@ -6,6 +6,8 @@
 
 namespace surefoot {
 
+class Call;
+
 /// H step = -g over a right perturbation of each node, with the world held.
 class SpatialEquations {
  public:
@@ -13,8 +15,8 @@ class SpatialEquations {
     matrix.hold(SpatialProblem::world);
   }
 
-  /// The Hessian of an edge whose residual changes by x_to - carry x_from.
-  void add_stiffness(int index, Link link, const Mat6& carry, const Mat6& weight);
+  /// The Hessian of an edge whose residual changes by by_to (x_to - carry x_from).
+  void add_stiffness(int index, Link link, const Mat6& by_to, const Mat6& carry, const Mat6& weight);
 
   /// After matrix.factor(): computes the step and returns the decrease in cost that the model predicts for
   /// it.
@@ -28,21 +30,29 @@ class SpatialEquations {
   std::vector<double> step_;
 };
 
+struct SpatialJob : GraphJobOf<SpatialSubgraph, Rigids, SpatialEquations> {};
+
+/// The cpu backend's hot path.
+void solve_on_host(SpatialJob& job, Monitor& monitor);
+
 /// The maximum-likelihood poses of a subgraph, by Gauss-Newton.
 class SpatialSolver {
  public:
   explicit SpatialSolver(const SpatialSubgraph& graph);
 
-  /// Starts from `poses` or from the chordal start, whichever costs less; `poses` may be empty.
-  void improve(int max_iterations, Monitor& monitor, Rigids& poses);
-  /// The same, and free directions end at their initial value, where the graph has one.
-  void solve(int max_iterations, Monitor& monitor, Rigids& poses);
+  /// Replaces `poses` with the chordal start if they are empty, or cost more than that and than `good_cost`.
+  void start(Rigids& poses, double good_cost = 0) const;
+  /// factor() is valid afterwards only if the cost ends at or below `invert_below`.
+  void improve(int max_iterations, Call& call, Rigids& poses, double invert_below = -1);
+  /// Both, and free directions end at their initial value, where the graph has one.
+  void solve(int max_iterations, Call& call, Rigids& poses);
   /// Factors the Hessian at `poses`, without a step.
   void linearize(const Rigids& poses);
 
   [[nodiscard]] const DescentOf<Rigids>& descent() const { return descent_; }
   /// The Hessian at descent().linearized_at.
-  [[nodiscard]] const BlockCholesky<6>& factor() const { return equations_.matrix; }
+  [[nodiscard]] BlockCholesky<6>& factor() { return equations_.matrix; }
+  [[nodiscard]] SpatialEquations& equations() { return equations_; }
   [[nodiscard]] const FreePoses& free_poses() const { return free_; }
 
  private:

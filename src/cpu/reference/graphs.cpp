@@ -1,0 +1,148 @@
+// Gauss-Newton with numeric derivatives, and Eigen's sparse Cholesky factorisation.
+
+#include "cpu/reference/graphs.hpp"
+
+#include <Eigen/SparseCholesky>
+
+#include "pose_graph/likelihood.hpp"
+#include "pose_graph/spatial/spatial_solver.hpp"
+
+namespace surefoot::reference {
+namespace {
+
+Mat3 weight_of(const PlanarEdge& edge) { return edge.information.matrix(); }
+Mat6 weight_of(const SpatialEdge& edge) { return edge.information; }
+
+Vec3 error_between(const PlanarEdge& edge, const Frame& a, const Frame& b) {
+  const Eigen::Vector2d seen = Eigen::Rotation2Dd(-a.theta) * Eigen::Vector2d(b.x - a.x, b.y - a.y);
+  return {seen.x() - edge.measured.x, seen.y() - edge.measured.y,
+          std::remainder(b.theta - a.theta - edge.measured.theta, two_pi)};
+}
+
+/// The mean of the rotations on the way from none to `turn`.
+Mat3 mean_rotation(const Vec3& turn) {
+  const double angle = std::max(turn.norm(), 1e-100);
+  const Mat3 axis = skew(turn / angle);
+  return Mat3::Identity() + 2 * std::pow(std::sin(angle / 2), 2) / angle * axis +
+         (1 - std::sin(angle) / angle) * axis * axis;
+}
+
+Vec6 error_between(const SpatialEdge& edge, const Rigid& a, const Rigid& b) {
+  const Rigid error = edge.measured.to(a.to(b));
+  const Eigen::AngleAxisd rotation(error.rotation);
+  const Vec3 turn = rotation.angle() * rotation.axis();
+  const bool is_prior = edge.from == SpatialProblem::world;
+  return (Vec6() << (is_prior ? error.translation : mean_rotation(turn).inverse() * error.translation), turn)
+      .finished();
+}
+
+Frame stepped(const Frame& pose, const Vec3& step) {
+  const double theta = pose.theta + step[2];
+  return {pose.x + step[0], pose.y + step[1], theta, std::cos(theta), std::sin(theta)};
+}
+
+Rigid stepped(const Rigid& pose, const Vec6& step) {
+  const Vec3 turn = step.tail<3>();
+  return pose * Rigid{Eigen::AngleAxisd(turn.norm(), turn.normalized()).matrix(),
+                      mean_rotation(turn) * step.head<3>()};
+}
+
+template <int B, class Job>
+class GaussNewton {
+ public:
+  explicit GaussNewton(Job& job) : job_(job) {}
+
+  void run(Monitor& monitor) {
+    // Full steps may go uphill for a while. After that, they get shorter.
+    constexpr int most_uphill = 4;
+    Poses poses = *job_.poses;
+    DescentEnd& end = job_.result = {{cost_of(poses), false}, {}};
+    for (int k = 0, failures = 0; k < job_.limits.max_iterations && !end.converged; ++k) {
+      monitor.poll();
+      if (failures >= most_uphill) poses = *job_.poses;
+      const double gain = take_step(std::ldexp(1.0, std::min(0, most_uphill - 1 - failures)), poses);
+      const double cost = cost_of(poses);
+      end.converged = std::abs(gain) <= job_.limits.relative * end.cost + job_.limits.absolute;
+      failures = cost < end.cost ? 0 : failures + 1;
+      if (failures > 0) continue;
+      end.cost = cost;
+      *job_.poses = poses;
+    }
+  }
+
+ private:
+  using Poses = std::remove_pointer_t<decltype(Job::poses)>;
+  using Vector = Eigen::Matrix<double, B, 1>;
+
+  [[nodiscard]] bool is_held(int node) const {
+    return job_.equations->matrix.held()[job_.graph->pattern.column_of[node]] != 0;
+  }
+
+  [[nodiscard]] double cost_of(const Poses& poses) const {
+    double cost = 0;
+    for (int index = 0; index < job_.graph->size(); ++index) {
+      const auto& edge = job_.graph->edge(index);
+      const Vector error = error_between(edge, poses[edge.from], poses[edge.to]);
+      cost += error.dot(weight_of(edge) * error);
+    }
+    return cost;
+  }
+
+  /// By `from`, then by `to`.
+  [[nodiscard]] Eigen::Matrix<double, B, 2 * B> jacobian_of(const auto& edge, const Poses& poses) const {
+    constexpr double delta = 1e-5;
+    Eigen::Matrix<double, B, 2 * B> jacobian;
+    for (int k = 0; k < 2 * B; ++k) {
+      const auto error_at = [&](double length) {
+        std::array ends{poses[edge.from], poses[edge.to]};
+        ends[k / B] = stepped(ends[k / B], Vector(length * Vector::Unit(k % B)));
+        return error_between(edge, ends[0], ends[1]);
+      };
+      jacobian.col(k) = (error_at(delta) - error_at(-delta)) / (2 * delta);
+      if (is_held(k < B ? edge.from : edge.to)) jacobian.col(k).setZero();
+    }
+    return jacobian;
+  }
+
+  /// Returns the gain that a full step predicts.
+  double take_step(double length, Poses& poses) const {
+    const int unknowns = B * job_.graph->nodes();
+    std::vector<Eigen::Triplet<double>> entries;
+    Eigen::VectorXd descent = Eigen::VectorXd::Zero(unknowns);
+    for (int k = 0; k < unknowns; ++k) entries.emplace_back(k, k, is_held(k / B) ? 1 : 0);
+    for (int index = 0; index < job_.graph->size(); ++index) {
+      const auto& edge = job_.graph->edge(index);
+      const auto jacobian = jacobian_of(edge, poses);
+      const Vector error = error_between(edge, poses[edge.from], poses[edge.to]);
+      const auto unknown = [&](int k) { return B * (k < B ? edge.from : edge.to) + k % B; };
+      for (int row = 0; row < 2 * B; ++row) {
+        const Vector weighted = weight_of(edge) * jacobian.col(row);
+        descent[unknown(row)] -= weighted.dot(error);
+        for (int k = 0; k < 2 * B; ++k)
+          entries.emplace_back(unknown(row), unknown(k), weighted.dot(jacobian.col(k)));
+      }
+    }
+    Eigen::SparseMatrix<double> hessian(unknowns, unknowns);
+    hessian.setFromTriplets(entries.begin(), entries.end());
+    const Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> factor(hessian);
+    if (factor.info() != Eigen::Success) return HUGE_VAL;
+    const Eigen::VectorXd step = factor.solve(descent);
+    for (int node = 0; node < job_.graph->nodes(); ++node)
+      poses[node] = stepped(poses[node], Vector(length * step.segment<B>(B * node)));
+    return step.dot(descent);
+  }
+
+  Job& job_;
+};
+
+}  // namespace
+
+void solve_graph(const GraphJob& job, Monitor& monitor) {
+  if (PlanarJob* const* planar = std::get_if<PlanarJob*>(&job)) {
+    GaussNewton<3, PlanarJob>(**planar).run(monitor);
+  } else {
+    GaussNewton<6, SpatialJob>(*std::get<SpatialJob*>(job)).run(monitor);
+  }
+}
+
+}  // namespace surefoot::reference
