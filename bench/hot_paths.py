@@ -79,7 +79,14 @@ def kernels(_: Path) -> None:
     }
     # The check reaches every kernel, but on small problems. Those of usual size take precedence.
     profiles = profiles_of([BUILD / "bin/surefoot", "check", "--backend", "cuda"])
-    for solver, count in (("planar", 1), ("icp", 1), ("images", 2), ("motion", 2)):
+    for solver, count in (
+        ("planar", 1),
+        ("spatial", 1),
+        ("icp", 1),
+        ("place", 1),
+        ("images", 2),
+        ("motion", 2),
+    ):
         profiles |= profiles_of([INSIDE, solver, "1", str(count), "1", "cuda"])
     columns = ["Kernel", "Sectors a request", "Coalescing", "Conflicts a request", "Active lanes", "Double"]
     begin_table("Counted on the simulator", [*columns, "Registers and occupancy, sm_86"])

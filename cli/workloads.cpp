@@ -1,6 +1,7 @@
 #include "workloads.hpp"
 
 #include "surefoot/gnc.hpp"
+#include "surefoot/optimize.hpp"
 #include "surefoot/patches.hpp"
 #include "surefoot/registration.hpp"
 #include "surefoot/simulate_graph.hpp"
@@ -36,6 +37,21 @@ Workload gnc_workload(int batch) {
     workload.size += problems.back().edges.size();
   }
   workload.run = [problems = std::move(problems)](Context& context) { solve_gnc(context, problems); };
+  return workload;
+}
+
+Workload graph_workload(int batch) {
+  Workload workload;
+  std::vector<PoseGraph2d> graphs;
+  for (int k = 0; k < batch; ++k) {
+    graphs.push_back(simulate_graph_2d({.seed = k + 1U}).graph);
+    workload.size += graphs.back().edges.size();
+  }
+  workload.run = [graphs = std::move(graphs)](Context& context) {
+    OptimizeOptions options;
+    options.method = OptimizeMethod::least_squares;
+    optimize(context, graphs, options);
+  };
   return workload;
 }
 
@@ -96,6 +112,7 @@ Workload stereo_workload(int batch) {
 std::vector<HotPath> hot_paths() {
   return {
       {"gnc", "graphs of 2,000 poses with 30% outliers", gnc_workload},
+      {"graphs", "the same without outliers, by least squares", graph_workload},
       {"icp", "pairs of scans with 20,000 points, from raw points to the pose", icp_workload},
       {"patches", "pairs of images with 589 patches, searched for over 16 pixels each way", patch_workload},
       {"rd-cr", "frames of 2,000 matches with 30% outliers, as published", stereo_workload<true>},

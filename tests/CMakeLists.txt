@@ -7,12 +7,15 @@ add_library(test_objects OBJECT
   backend/endurance_test.cpp
   backend/gnc_routes_test.cpp
   backend/gnc_test.cpp
+  backend/graphs_test.cpp
   backend/icp_test.cpp
   backend/patches_test.cpp
+  backend/shapes_test.cpp
   backend/stereo_test.cpp
   cli/cli_test.cpp
   cli/loop_closure_test.cpp
   cli/register_test.cpp
+  core/lockstep_test.cpp
   core/se3_test.cpp
   cuda/choice_test.cpp
   cuda/failure_test.cpp

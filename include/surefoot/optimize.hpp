@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <vector>
 
@@ -64,6 +65,8 @@ struct GraphReport : Report {
 struct OptimizeResult2d : GraphReport {
   std::vector<Vertex2d> vertices;  ///< Every pose, in ascending id.
   std::optional<Certificate> certificate;
+  /// Opaque. By it reoptimize() knows that `robust` has weighed the alternatives among the very same edges.
+  std::uint64_t fingerprint = 0;
 };
 
 struct OptimizeResult3d : GraphReport {

@@ -53,7 +53,7 @@ struct Progress {
   double fraction = 0;     ///< From 0 to 1, never falling.
 };
 
-/// Return false to cancel. It may be called on any of the context's threads, but never on two at once.
+/// Return false to cancel. It may be called on any thread of the library's, but never on two at once.
 /// An exception that it throws ends the call and reaches the caller.
 using ProgressCallback = std::function<bool(const Progress&)>;
 

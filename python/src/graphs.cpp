@@ -44,7 +44,8 @@ void bind_graph(nb::module_& module, const char* graph_name, const char* result_
 
   Record<Result, GraphReport> result(module, result_name);
   result.field("vertices", &Result::vertices);
-  if constexpr (std::is_same_v<Result, OptimizeResult2d>) result.field("certificate", &Result::certificate);
+  if constexpr (std::is_same_v<Result, OptimizeResult2d>)
+    result.field("certificate", &Result::certificate).field("fingerprint", &Result::fingerprint);
   result.def_prop_ro("poses", [](const Result& solved) { return poses_of(solved.vertices); });
   result.def_prop_ro("ids", [](const Result& solved) {
     Ids ids(solved.vertices.size());
@@ -53,17 +54,21 @@ void bind_graph(nb::module_& module, const char* graph_name, const char* result_
   });
 
   const auto solve = [](auto&... arguments) { return optimize(arguments...); };
-  bind_solver<OptimizeOptions, Graph>(module, "optimize", solve, "graph"_a);
-  bind_solver<OptimizeOptions, std::vector<Graph>>(module, "optimize", solve, "graphs"_a);
+  bind_solver<OptimizeOptions, Graph>(
+      module, "optimize", solve, "graph"_a,
+      "Solves a pose graph without an initial guess. The default method rejects false edges.");
+  bind_solver<OptimizeOptions, std::vector<Graph>>(module, "optimize", solve, "graphs"_a, batch_doc);
   bind_solver<OptimizeOptions, Graph, Result>(
       module, "reoptimize", [](auto&... arguments) { return reoptimize(arguments...); }, "graph"_a,
-      "previous"_a);
+      "previous"_a,
+      "Solves a graph that has grown since `previous`. New evidence can overturn its decisions.");
   module.def(
       "marginal_covariances",
       [](Session& session, const Graph& graph, const Result& solved, const Ids& ids) {
         return session.run({}, [&] { return marginal_covariances(session.context, graph, solved, ids); });
       },
-      "context"_a, "graph"_a, "result"_a, "ids"_a);
+      "context"_a, "graph"_a, "result"_a, "ids"_a,
+      "The covariance of each of these poses, as a right perturbation.");
 
   using nb::overload_cast;
   using Vertices = const std::vector<Vertex>&;
@@ -117,8 +122,9 @@ void bind_gnc(nb::module_& module) {
       .field("cost", &GncResult::cost)
       .field("iterations", &GncResult::iterations);
   const auto solve = [](auto&... arguments) { return solve_gnc(arguments...); };
-  bind_solver<GncOptions, GncProblem>(module, "solve_gnc", solve, "problem"_a);
-  bind_solver<GncOptions, std::vector<GncProblem>>(module, "solve_gnc", solve, "problems"_a);
+  bind_solver<GncOptions, GncProblem>(module, "solve_gnc", solve, "problem"_a,
+                                      "Graduated non-convexity on a linear graph problem.");
+  bind_solver<GncOptions, std::vector<GncProblem>>(module, "solve_gnc", solve, "problems"_a, batch_doc);
 }
 
 void bind_graph_parts(nb::module_& module) {

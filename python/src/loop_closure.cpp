@@ -55,7 +55,7 @@ void bind_images(nb::module_& module) {
         std::ranges::transform(images, views.begin(), &Pixels::view);
         return refine_patches(context, views, patches, options);
       },
-      "images"_a, "patches"_a);
+      "images"_a, "patches"_a, "Finds patches of one image in another, to a fraction of a pixel.");
 }
 
 /// Keeps its samples for pickling.
@@ -134,7 +134,7 @@ KeyframeLoader with_native_errors(KeyframeLoader load) {
 
 void bind_verifier(nb::module_& module) {
   using Self = InSession<LoopVerifier>;
-  nb::class_<Self>(module, "LoopVerifier")
+  nb::class_<Self>(module, "LoopVerifier", "Weighs the evidence for one loop closure, a place at a time.")
       .def(
           "__init__",
           [](Self* self, Session& session, const CameraRig& rig, const LoopOptions& options) {
@@ -155,7 +155,7 @@ void bind_verifier(nb::module_& module) {
         return session.run(progress, [&] { return find_revisits(session.context, sequence, options); });
       },
       "context"_a, "sequence"_a, "options"_a.sig("...") = RevisitOptions(), nb::kw_only(),
-      "progress"_a = nb::none());
+      "progress"_a = nb::none(), "Finds and verifies the loop closures of a sequence.");
 }
 #endif
 

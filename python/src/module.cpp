@@ -44,7 +44,8 @@ void bind_context(nb::module_& module) {
       .field("tolerance", &KernelCheck::tolerance)
       .field("passed", &KernelCheck::passed);
   Record<CheckResult, Report>(module, "CheckResult").field("kernels", &CheckResult::kernels);
-  nb::class_<Session>(module, "Context")
+  nb::class_<Session>(module, "Context",
+                      "The backend, threads and buffers that solvers run on. Create one and reuse it.")
       .def(nb::init<const ContextOptions&>(), "options"_a.sig("...") = ContextOptions(), WithoutGil())
       .def_prop_ro("options", [](const Session& session) { return session.options; })
       .def_prop_ro("threads", [](const Session& session) { return session.context.threads(); });

@@ -32,7 +32,8 @@ std::vector<RegistrationPair> pairs_of(const std::vector<Pair>& given) {
 }
 
 void bind_alignment(nb::module_& module) {
-  nb::class_<RegistrationTarget>(module, "RegistrationTarget")
+  nb::class_<RegistrationTarget>(module, "RegistrationTarget",
+                                 "A cloud that is prepared once, for many alignments.")
       .def(
           "__init__",
           [](RegistrationTarget* self, Session& session, const Cloud& cloud,
@@ -44,26 +45,29 @@ void bind_alignment(nb::module_& module) {
           "context"_a, "cloud"_a, "options"_a.sig("...") = RegistrationOptions())
       .def_prop_ro("voxel_size", &RegistrationTarget::voxel_size)
       .def_prop_ro("size", &RegistrationTarget::size);
-  bind_solver<RegistrationOptions, Input, Input, Guess>(
+  bind_solver<RegistrationOptions, Input, Input, std::optional<Guess>>(
       module, "align",
-      [](Context& context, const Input& target, const Input& source, const Guess& guess,
+      [](Context& context, const Input& target, const Input& source, const std::optional<Guess>& guess,
          const RegistrationOptions& options) {
-        return align(context, input_of(target), input_of(source), guess_of(guess), options);
+        return align(context, input_of(target), input_of(source), guess ? guess_of(*guess) : PoseGuess(),
+                     options);
       },
-      "target"_a, "source"_a, "guess"_a.sig("...") = PoseGuess());
+      "target"_a, "source"_a, "guess"_a = nb::none(),
+      "ICP on two N x 3 clouds. Along directions that the geometry leaves free, it keeps the guess.");
   bind_solver<RegistrationOptions, std::vector<Pair>>(
       module, "align",
       [](Context& context, const auto& pairs, const auto& options) {
         return align(context, pairs_of(pairs), options);
       },
-      "pairs"_a);
+      "pairs"_a, batch_doc);
   bind_solver<RegistrationOptions, std::vector<Pair>, double>(
       module, "icp_equations",
       [](Context& context, const auto& pairs, double scale, const auto& options) {
         return icp_equations(context, pairs_of(pairs), scale, options);
       },
-      "pairs"_a, "robust_scale"_a);
-  module.def("partial_factor", partial_factor, "target"_a, "source"_a, "match"_a);
+      "pairs"_a, "robust_scale"_a, "One linearisation of each pair at its guess.");
+  module.def("partial_factor", partial_factor, "target"_a, "source"_a, "match"_a,
+             "An edge that measures only what the alignment determined.");
   module.def("partial_xyh_factor", partial_xyh_factor, "target"_a, "source"_a, "match"_a, "T_world_source"_a);
   module.def("xyh_factor", xyh_factor, "from_id"_a, "to_id"_a, "T_world_from"_a, "T_world_to"_a,
              "xy_deviation"_a, "heading_deviation"_a);
@@ -104,7 +108,7 @@ void bind_mapping(nb::module_& module) {
       .field("rejected_closures", &MapResult::rejected_closures)
       .field("cloud", &MapResult::cloud);
   using Self = InSession<Mapper>;
-  nb::class_<Self>(module, "Mapper")
+  nb::class_<Self>(module, "Mapper", "Builds submaps from scans, and closes loops between them.")
       .def(
           "__init__",
           [](Self* self, Session& session, const MapperOptions& options) {

@@ -56,7 +56,8 @@ struct InSession {
   Solver solver;
 };
 
-/// Binds solve(context, inputs..., options) as name(context, inputs..., options, *, progress).
+/// Binds solve(context, inputs..., options) as name(context, inputs..., options, *, progress). A docstring
+/// may follow the names.
 template <class Options, class... Inputs, class Solve, class... Names>
 void bind_solver(nb::module_& module, const char* name, Solve solve, const Names&... names) {
   module.def(
@@ -68,6 +69,9 @@ void bind_solver(nb::module_& module, const char* name, Solve solve, const Names
       },
       "context"_a, names..., "options"_a.sig("...") = Options(), nb::kw_only(), "progress"_a = nb::none());
 }
+
+inline constexpr const char* batch_doc =
+    "A batch: one result for each problem. An invalid one gets Status.invalid_input, and the rest finish.";
 
 using Path = std::filesystem::path;
 using WithoutGil = nb::call_guard<GilReleased>;

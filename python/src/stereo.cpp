@@ -24,7 +24,7 @@ void bind_odometry(nb::module_& module) {
       .field("frames", &StereoSequence::frames);
   using Self = InSession<StereoOdometry>;
   using Pixels = std::optional<Borrowed<ImageView>>;
-  nb::class_<Self>(module, "StereoOdometry")
+  nb::class_<Self>(module, "StereoOdometry", "Follows a stereo rig through rectified image pairs.")
       .def(
           "__init__",
           [](Self* self, Session& session, const StereoRig& rig, OdometryOptions options) {
@@ -86,11 +86,14 @@ void bind_stereo(nb::module_& module) {
       .field("reduced_measurements", &Decomposition::reduced_measurements);
   nb::implicitly_convertible<nb::ndarray<nb::ro, nb::shape<-1, 8>>, StereoMatches>();
   const auto solve = [](auto&... arguments) { return estimate_motion(arguments...); };
-  bind_solver<MotionOptions, StereoRig, StereoMatches>(module, "estimate_motion", solve, "rig"_a, "frame"_a);
+  bind_solver<MotionOptions, StereoRig, StereoMatches>(
+      module, "estimate_motion", solve, "rig"_a, "frame"_a,
+      "The motion of a stereo rig between two frames, from matches of which many may be wrong.");
   bind_solver<MotionOptions, StereoRig, std::vector<StereoMatches>>(module, "estimate_motion", solve, "rig"_a,
-                                                                    "frames"_a);
-  bind_solver<DecomposeOptions, StereoRig, std::vector<StereoMatches>>(module, "decompose", decompose,
-                                                                       "rig"_a, "frames"_a);
+                                                                    "frames"_a, batch_doc);
+  bind_solver<DecomposeOptions, StereoRig, std::vector<StereoMatches>>(
+      module, "decompose", decompose, "rig"_a, "frames"_a,
+      "RD-CR on each frame, for callers with their own estimator.");
   bind_odometry(module);
 }
 

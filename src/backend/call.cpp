@@ -7,13 +7,25 @@
 #include "backend/cuda_module.hpp"
 #include "core/lockstep.hpp"
 #include "core/parallel.hpp"
+#include "sparse/cholesky_pattern.hpp"
 
 namespace surefoot {
 namespace {
 
-/// One thread block solves a graph, so a larger one is left to the host.
-constexpr std::size_t max_device_factor_bytes = 32 << 20;
+// One thread block solves a graph in one launch, which nothing can cancel and a display's watchdog may end.
+// So a large graph is left to the host.
 constexpr std::size_t max_device_graph_edges = 1 << 16;
+constexpr double max_device_multiply_adds = 1e8;
+
+bool suits_one_block(const CholeskyPattern& pattern, int block) {
+  double products = 0;
+  for (int column = 0; column < pattern.size(); ++column) {
+    const double below = pattern.column_start[column + 1] - pattern.column_start[column] - 1;
+    products += below * (below + 1) / 2;
+  }
+  return pattern.link_entry.size() <= max_device_graph_edges &&
+         products * block * block * block <= max_device_multiply_adds;
+}
 
 }  // namespace
 
@@ -71,8 +83,8 @@ void Call::for_each_graph(std::span<const std::size_t> edges, const std::functio
   lockstep.run(edges.size(), body, serve, monitor_);
 }
 
-void Call::solve_graph(const GraphJob& job, std::size_t factor_bytes) {
-  if (lockstep_ != nullptr && factor_bytes <= max_device_factor_bytes)
+void Call::solve_graph(const GraphJob& job, const CholeskyPattern& pattern) {
+  if (lockstep_ != nullptr && suits_one_block(pattern, std::holds_alternative<PlanarJob*>(job) ? 3 : 6))
     return lockstep_->wait([&] { waiting_graphs_.push_back(job); });
   used_hot_path_ = true;
   runtime_->host().solve_graphs({&job, 1}, monitor_);
@@ -82,8 +94,10 @@ bool Call::goes_to_device(std::size_t size) {
   const ContextOptions& options = runtime_->options();
   if (options.backend != Backend::automatic || size < options.gpu_threshold)
     return options.backend == Backend::cuda;
+  // Finding the device is no use of it.
+  const bool used_before = std::exchange(used_device_, false);
   dispatch(size, [](HotPaths& /*backend*/) {});
-  any_size_ = used_device_;
+  any_size_ = std::exchange(used_device_, used_before);
   return any_size_;
 }
 

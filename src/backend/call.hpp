@@ -12,6 +12,7 @@
 namespace surefoot {
 
 class Lockstep;
+struct CholeskyPattern;
 
 /// One public call, as the algorithms see it: the hot paths, on whichever backend suits, and progress.
 class Call {
@@ -30,9 +31,8 @@ class Call {
   /// parallel_for over graphs of these sizes, for bodies that call solve_graph(). Where the GPU suits, it
   /// gets their jobs in batches.
   void for_each_graph(std::span<const std::size_t> edges, const std::function<void(std::size_t)>& body);
-  /// Unlike the rest, any of the call's threads may call this. `factor_bytes` is the size of the job's
-  /// factor.
-  void solve_graph(const GraphJob& job, std::size_t factor_bytes);
+  /// Unlike the rest, any of the call's threads may call this. `pattern` is that of the job's factor.
+  void solve_graph(const GraphJob& job, const CholeskyPattern& pattern);
 
   /// Runs `work`, of `size` edges or points, on the backend that suits; again on the host if the GPU fails.
   void dispatch(std::size_t size, const std::function<void(HotPaths&)>& work);

@@ -15,7 +15,7 @@ ShapeCloud rippled_surface(int points) {
   for (int k = 0; k < points; ++k) {
     const Vec3 place(0.02 * k, random.uniform(0, 3), 0);
     const Vec3 point = place + Vec3::UnitZ() * std::sin(2 * place.x()) * std::cos(3 * place.y()) / 3;
-    const Vec3 normal = Vec3(random.normal(), random.normal(), 1).normalized();
+    const Vec3 normal = Vec3{random.normal(), random.normal(), 1}.normalized();
     for (int row = 0; row < 6; ++row)
       cloud.columns[row].push_back(static_cast<float>(row < 3 ? point[row] : normal[row - 3]));
   }

@@ -1,6 +1,7 @@
 #include "core/lockstep.hpp"
 
 #include <algorithm>
+#include <system_error>
 #include <thread>
 #include <vector>
 
@@ -22,7 +23,12 @@ void Lockstep::run(std::size_t count, const std::function<void(std::size_t)>& bo
   std::vector<std::jthread> threads;
   Lock lock(mutex_);
   attempt(lock, [&] {
-    while (threads.size() < std::min(count, most_in_hand)) threads.emplace_back([&] { work(count, body); });
+    try {
+      while (threads.size() < std::min(count, most_in_hand)) threads.emplace_back([&] { work(count, body); });
+    } catch (const std::system_error&) {
+      // Under a limit on processes, the batches are only smaller.
+      if (threads.empty()) throw;
+    }
   });
   // No thread has had a turn yet.
   alive_ = threads.size();

@@ -13,6 +13,8 @@ constexpr std::size_t least_pulling = 8;
 
 /// On the full picture alone, where a patch is least likely to straddle an edge in depth.
 constexpr patch::Plan narrow_search{1, patch::Search::correlation, 7, 7, 10};
+/// Where the wide search has found most patches, it has ruled out chance and left little error.
+constexpr patch::Plan confirming_search{1, patch::Search::correlation, 3, 4, 10};
 
 // Beside the rig's stated uncertainty, rolling shutters and errors of the intrinsics move a whole image
 // alike: by this angle, and by this share of how far the view has moved.
@@ -38,7 +40,8 @@ ImagePose::ImagePose(const VisitPair& pair, const Rigid& start) : pair_(pair), c
   patches_ = match_patches(pair, cameras_, wide_search, 2);
   fit({8, 4, 2, 1});
   if (patches_.found.size() < least_pulling) cameras_ = first;
-  patches_ = match_patches(pair, cameras_, narrow_search);
+  const bool most_found = patches_.found.size() > std::max(patches_.tried.size() / 2, 4 * least_pulling);
+  patches_ = match_patches(pair, cameras_, most_found ? confirming_search : narrow_search);
   fit({3, 1.5, 1, 1});
 }
 

@@ -63,7 +63,7 @@ class MapBuilder {
     const Monitor clock;
     MapResult result;
     close_submap(result);
-    graph_.solve();
+    graph_.solve(result);
     const std::vector<Submap>& submaps = graph_.submaps();
     for (const auto& [submap, pose] : scans_) {
       result.trajectory.emplace_back(

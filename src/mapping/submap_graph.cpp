@@ -54,12 +54,13 @@ void SubmapGraph::add(Submap submap, const Mat6& covariance, bool align_with_las
   const bool needs_correction = close_loops(candidates(align_with_last), report);
   if (needs_correction ||
       static_cast<double>(submaps_.size()) > growth_between_solves * static_cast<double>(solved_submaps_))
-    solve();
+    solve(report);
 }
 
-void SubmapGraph::solve() {
+void SubmapGraph::solve(Report& report) {
   if (!std::exchange(has_new_closures_, false)) return;
   solution_ = reoptimize(*context_, graph_, solution_);
+  note_backend(solution_, report);
   solved_submaps_ = submaps_.size();
 }
 

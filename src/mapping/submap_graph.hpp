@@ -26,7 +26,7 @@ class SubmapGraph {
   void add(Submap submap, const Mat6& covariance, bool align_with_last, Report& report);
 
   /// Brings the poses up to date with every closure.
-  void solve();
+  void solve(Report& report);
 
   [[nodiscard]] const std::vector<Submap>& submaps() const { return submaps_; }
   [[nodiscard]] Rigid pose(std::size_t submap) const {

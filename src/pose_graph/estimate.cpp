@@ -80,6 +80,7 @@ OptimizeResult2d to_result(const PlanarProblem& problem, const Estimate& estimat
   OptimizeResult2d result;
   result.vertices = to_vertices(problem, estimate.poses);
   result.certificate = estimate.certificate;
+  result.fingerprint = estimate.fingerprint;
   result.warnings = problem.warnings;
   report_findings(problem.ids, problem.graph_edges, estimate, result);
   return result;

@@ -17,6 +17,7 @@ struct Findings {
   std::vector<int> disputed;
   std::optional<Certificate> certificate;
   std::vector<std::string> warnings;
+  std::uint64_t fingerprint = 0;
 };
 
 template <class Poses>

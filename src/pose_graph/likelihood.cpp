@@ -108,7 +108,7 @@ const Descent& LikelihoodSolver::solve(DescentLimits limits, Call& call, Frames&
   free_ = find_free_poses(*graph_, poses);
   if (free_.leaders.empty()) {
     PlanarJob job{{graph_, &poses, &equations_, limits, invert_below}};
-    call.solve_graph(&job, sizeof(double) * equations_.matrix.doubles());
+    call.solve_graph(&job, graph_->pattern);
     descent_ = std::move(job.result);
     if (invert_below >= 0 && descent_.linearized_at.empty()) linearize(poses);
     return descent_;

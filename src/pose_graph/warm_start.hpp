@@ -57,7 +57,7 @@ struct WarmStartOf {
       worst = std::max(worst, value);
     }
     // A new closure's residual has the noise of three edges, and no solve has shrunk it.
-    constexpr double unsolved_share = 4;
+    constexpr double unsolved_share = 10;
     std::ranges::sort(fresh, {}, [&](const auto& entry) {
       return std::tuple(entry.first, !kept[entry.second], entry.second);
     });

@@ -75,25 +75,26 @@ class RightFactor {
   BlockVector<B> elements_[B][B];
 };
 
-/// target -= the sum of left right', over sources whose `rights` are given, and whose lefts lie `offset`
-/// further. The target stays in registers throughout.
-template <int B>
-HWY_INLINE void subtract_products(const double* const* rights, int sources, std::ptrdiff_t offset,
-                                  double* target) {
+/// target -= the sum of left right', over the sources. Each left lies `offset`
+/// beyond its pointer. The target stays in registers throughout. With `FromZero` its old value is not read.
+template <int B, bool FromZero = false>
+HWY_INLINE void subtract_products(const double* const* lefts, std::ptrdiff_t offset,
+                                  const double* const* rights, int sources, double* target) {
   const BlockTag<B> d;
   constexpr int parts = (B + block_lanes<B> - 1) / block_lanes<B>;
   BlockVector<B> sums[B][parts];
   const auto place = [](int column, int part) { return column * block_stride<B> + part * block_lanes<B>; };
   SUREFOOT_UNROLL
   for (int k = 0; k < B * parts; ++k)
-    sums[k / parts][k % parts] = hn::LoadU(d, target + place(k / parts, k % parts));
+    sums[k / parts][k % parts] = FromZero ? hn::Zero(d) : hn::LoadU(d, target + place(k / parts, k % parts));
   for (int source = 0; source < sources; ++source) {
     const double* right = rights[source];
     SUREFOOT_UNROLL
     for (int k = 0; k < B; ++k) {
       BlockVector<B> left[parts];
       SUREFOOT_UNROLL
-      for (int part = 0; part < parts; ++part) left[part] = hn::LoadU(d, right + offset + place(k, part));
+      for (int part = 0; part < parts; ++part)
+        left[part] = hn::LoadU(d, lefts[source] + offset + place(k, part));
       SUREFOOT_UNROLL
       for (int c = 0; c < B; ++c) {
         const BlockVector<B> factor = hn::Set(d, right[place(k, 0) + c]);

@@ -14,79 +14,95 @@
 HWY_BEFORE_NAMESPACE();
 namespace surefoot::HWY_NAMESPACE {
 
+template <int B, bool FromZero = false>
+HWY_INLINE void subtract_one(const double* left, const double* right, double* target) {
+  subtract_products<B, FromZero>(&left, 0, &right, 1, target);
+}
+
+template <int B>
+HWY_INLINE void add_block(const double* block, double* target) {
+  const BlockTag<B> d;
+  for (int column = 0; column < block_size<B>; column += block_stride<B>) {
+    for (int k = column; k < column + B; k += block_lanes<B>)
+      hn::StoreU(hn::Add(hn::LoadU(d, block + k), hn::LoadU(d, target + k)), d, target + k);
+  }
+}
+
 template <int B>
 void add_edge_blocks(const double* edge, double* from, double* to, double* link, bool rows_of_from) {
-  enum Slot { jacobian, weight, carry, weighted, hessian, across, slots };
-  alignas(64) double blocks[slots * block_size<B>];
-  std::copy_n(edge, weighted * block_size<B>, blocks);
-  std::fill(block_at<B>(blocks, weighted), block_at<B>(blocks, slots), 0.0);
-  const auto subtract = [&](Slot left, Slot right, double* target) HWY_ATTR {
-    const double* rights[] = {block_at<B>(blocks, right)};
-    subtract_products<B>(rights, 1, (left - right) * block_size<B>, target);
-  };
-  const auto add = [&](Slot slot, double* HWY_RESTRICT target) HWY_ATTR {
-    for (int k = 0; k < block_size<B>; ++k) target[k] += block_at<B>(blocks, slot)[k];
-  };
-  subtract(jacobian, weight, block_at<B>(blocks, weighted));
-  subtract(weighted, jacobian, block_at<B>(blocks, hessian));
-  subtract(carry, hessian, block_at<B>(blocks, across));
-  subtract(across, carry, from);
-  add(hessian, to);
-  rows_of_from ? add(across, link) : subtract(hessian, carry, link);
+  const double* carry = block_at<B>(edge, 2);
+  alignas(64) double product[block_size<B>];
+  alignas(64) double hessian[block_size<B>];
+  subtract_one<B, true>(edge, block_at<B>(edge, 1), product);
+  subtract_one<B, true>(product, edge, hessian);
+  subtract_one<B, true>(carry, hessian, product);
+  subtract_one<B>(product, carry, from);
+  add_block<B>(hessian, to);
+  rows_of_from ? add_block<B>(product, link) : subtract_one<B>(hessian, carry, link);
 }
 
-/// Applies the updates from entry `r` of a row on, for as many columns as have the same rows from there down,
-/// as those of a supernode do. Returns how many that is.
+/// Once a column has all its updates.
 template <int B>
-HWY_INLINE int update_from_alike(const CholeskyPattern& pattern, int r, int row_end, const int* entry_of_row,
-                                 double* values) {
-  // Their right factors stay in the first-level cache, and the prefetcher follows as many streams.
-  constexpr int most = 8;
-  const int* rows = pattern.rows.data();
-  const auto [first, last] = pattern.row_entries[r];
-  const double* rights[most] = {block_at<B>(values, first)};
-  int count = 1;
-  for (; count < most && r + count < row_end; ++count) {
-    const auto [other, other_end] = pattern.row_entries[r + count];
-    if (!std::equal(rows + first, rows + last, rows + other, rows + other_end)) break;
-    rights[count] = block_at<B>(values, other);
-  }
-  for (int entry = first; entry < last; ++entry)
-    subtract_products<B>(rights, count, std::ptrdiff_t{block_size<B>} * (entry - first),
-                         block_at<B>(values, entry_of_row[rows[entry]]));
-  return count;
+HWY_INLINE bool finish_column(int begin, int end, unsigned held, double* values) {
+  double* diagonal = block_at<B>(values, begin);
+  const bool definite = invert_cholesky<B>(diagonal, held);
+  const RightFactor<B> scale = RightFactor<B>::transposed(diagonal);
+  for (int entry = begin + 1; entry < end; ++entry)
+    scale.assign_product(block_at<B>(values, entry), block_at<B>(values, entry));
+  return definite;
 }
 
-/// Left-looking: each column gathers the updates of the earlier columns that have an entry in its row.
+/// Left-looking, for blocks that fit in the registers: each column gathers the updates of the earlier columns
+/// that have an entry in its row.
 template <int B>
-bool factor_blocks(const CholeskyPattern& pattern, const std::uint8_t* held, double* values,
-                   int* entry_of_row) {
+bool factor_columns(const CholeskyPattern& pattern, const std::uint8_t* held, double* values,
+                    int* entry_of_row) {
   bool definite = true;
   const int* rows = pattern.rows.data();
   for (int column = 0; column < pattern.size(); ++column) {
     const int begin = pattern.column_start[column];
     const int end = pattern.column_start[column + 1];
     for (int entry = begin; entry < end; ++entry) entry_of_row[rows[entry]] = entry;
-
     for (int r = pattern.row_start[column]; r < pattern.row_start[column + 1]; ++r) {
-      // A smaller right factor fits in the registers, which is better still.
-      if constexpr (B > 4) {
-        r += update_from_alike<B>(pattern, r, pattern.row_start[column + 1], entry_of_row, values) - 1;
-        continue;
-      }
       const auto [first, last] = pattern.row_entries[r];
       const RightFactor<B> right = RightFactor<B>::transposed(block_at<B>(values, first));
       for (int entry = first; entry < last; ++entry) {
         right.subtract_product(block_at<B>(values, entry), block_at<B>(values, entry_of_row[rows[entry]]));
       }
     }
+    definite &= finish_column<B>(begin, end, held[column], values);
+  }
+  return definite;
+}
 
-    double* diagonal = block_at<B>(values, begin);
-    definite &= invert_cholesky<B>(diagonal, held[column]);
-    const RightFactor<B> scale = RightFactor<B>::transposed(diagonal);
-    for (int entry = begin + 1; entry < end; ++entry) {
-      scale.assign_product(block_at<B>(values, entry), block_at<B>(values, entry));
+/// Right-looking, for larger blocks: a panel of columns with the same rows sends out all its updates while it
+/// is in the cache, and each target block is read once for the whole panel.
+template <int B>
+bool factor_panels(const CholeskyPattern& pattern, const std::uint8_t* held, double* values,
+                   int* /*scratch*/) {
+  constexpr int widest = 8;
+  const int* rows = pattern.rows.data();
+  const int* start = pattern.column_start.data();
+  bool definite = true;
+  const double* panel[widest];  // Each column's block in the next row that gets updates.
+  int width = 0;
+  const auto update = [&](int first, int last) HWY_ATTR {
+    for (int entry = first, target = start[rows[first]]; entry < last; ++entry) {
+      while (rows[target] != rows[entry]) ++target;
+      subtract_products<B>(panel, std::ptrdiff_t{block_size<B>} * (entry - first), panel, width,
+                           block_at<B>(values, target));
     }
+    for (int k = 0; k < width; ++k) panel[k] += block_size<B>;
+  };
+  for (int column = 0; column < pattern.size(); ++column) {
+    const int begin = start[column];
+    const int end = start[column + 1];
+    definite &= finish_column<B>(begin, end, held[column], values);
+    panel[width++] = block_at<B>(values, begin + 1);
+    const bool continues =
+        width < widest && pattern.parent(column) == column + 1 && start[column + 2] - end == end - begin - 1;
+    for (int entry = begin + 1; entry < (continues ? begin + 2 : end); ++entry) update(entry, end);
+    if (!continues) width = 0;
   }
   return definite;
 }
@@ -204,8 +220,10 @@ void backward_row_blocks(const CholeskyPattern& pattern, const double* factor, d
 
 template <int B>
 BlockKernels kernels_of_size() {
-  return {add_edge_blocks<B>, factor_blocks<B>,      forward_blocks<B>,     backward_blocks<B>,
-          invert_blocks<B>,   forward_row_blocks<B>, backward_row_blocks<B>};
+  return {add_edge_blocks<B>,    B > 4 ? factor_panels<B> : factor_columns<B>,
+          forward_blocks<B>,     backward_blocks<B>,
+          invert_blocks<B>,      forward_row_blocks<B>,
+          backward_row_blocks<B>};
 }
 
 BlockKernels kernels_of_target(int block) {

@@ -4,6 +4,7 @@
 
 #include "core/random.hpp"
 #include "core/small_matrix.hpp"
+#include "pose_graph/frame.hpp"
 #include "support/clouds.hpp"
 
 namespace surefoot::test {
@@ -13,7 +14,7 @@ namespace {
 std::vector<Vec6> some_twists() {
   Random random(1);
   std::vector<Vec6> twists;
-  for (const double angle : {0.0, 1e-9, 1e-4, 0.031, 0.032, 0.5, 2.0, 3.1}) {
+  for (const double angle : {0.0, 1e-9, 1e-4, 0.031, 0.032, 0.1, 0.15, 0.2, 0.25, 0.3, 0.5, 2.0, 3.1}) {
     Vec6 twist;
     for (double& value : twist) value = random.normal();
     twist.tail<3>() *= angle / twist.tail<3>().norm();
@@ -40,6 +41,18 @@ TEST(Se3, TheAdjointAndTheJacobianMatchNumericDerivatives) {
                 1e-7);
       EXPECT_LT((log_se3(ahead * pose.inverse()) / h - adjoint(pose).col(k)).norm(), 1e-7);
     }
+  }
+}
+
+TEST(Frame, TheSineAndCosineMatchTheMathsLibrarys) {
+  Random random(1);
+  for (int k = -4000; k < 4000; ++k) {
+    // The octants' borders are where the series is longest.
+    const double angle = k % 2 == 0 ? k * std::numbers::pi / 8 : random.uniform(-10, 10);
+    const double rounding = 4e-16 * std::max(1.0, std::abs(angle));
+    const auto [cosine, sine] = cosine_and_sine(angle);
+    ASSERT_NEAR(cosine, std::cos(angle), rounding) << angle;
+    ASSERT_NEAR(sine, std::sin(angle), rounding) << angle;
   }
 }
 

@@ -2,6 +2,7 @@
 #include "support/failure_sweep.hpp"
 #include "support/gnc_problems.hpp"
 #include "support/graphs.hpp"
+#include "support/spatial_graphs.hpp"
 
 namespace surefoot::test {
 namespace {
@@ -34,6 +35,15 @@ TEST_F(DeviceFailure, AtEveryCallOfARobustSolve) {
   sweep([&](Context& context) {
     const OptimizeResult2d result = optimize(context, scene.graph);
     EXPECT_EQ(result.rejected, outliers);
+    return Report(result);
+  });
+}
+
+TEST_F(DeviceFailure, AtEveryCallOfASpatialSolve) {
+  const SpatialScene scene = helix_scene(22, 0);
+  sweep([&](Context& context) {
+    const OptimizeResult3d result = optimize(context, scene.graph);
+    expect_same_poses(result.vertices, scene.truth, 1e-6);
     return Report(result);
   });
 }

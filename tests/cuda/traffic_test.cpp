@@ -86,5 +86,44 @@ TEST_F(DeviceTraffic, ABatchLargerThanTheDeviceIsSplit) {
   for (std::size_t k = 0; k < batch.size(); ++k) EXPECT_EQ(split[k].values, whole[k].values);
 }
 
+TEST_F(DeviceTraffic, GraphsThatDoNotFitTogetherAreSolvedInParts) {
+  std::vector<PoseGraph2d> graphs(12);
+  for (std::size_t k = 0; k < graphs.size(); ++k)
+    graphs[k] = simulate_graph_2d({.poses = 60, .seed = k}).graph;
+  std::vector<OptimizeResult2d> results;
+  const auto solve_all = [&] {
+    Context context({.backend = Backend::cuda});
+    results = optimize(context, graphs, with_method(OptimizeMethod::least_squares));
+  };
+  EXPECT_EQ(count(solve_all).launches, 1);
+  const std::vector<OptimizeResult2d> whole = results;
+  simulator().set_memory_size(256 << 10);
+  EXPECT_GT(count(solve_all).launches, 1);
+  for (std::size_t k = 0; k < graphs.size(); ++k)
+    EXPECT_EQ(largest_difference(results[k].vertices, whole[k].vertices), 0);
+}
+
+TEST_F(DeviceTraffic, AGraphTooDenseForOneBlockStaysOnTheCpuAndSaysSo) {
+  PoseGraph2d graph;
+  for (PoseId to = 1; to < 300; ++to) {
+    for (PoseId from = 0; from < to; ++from)
+      graph.edges.push_back({from, to, {static_cast<double>(to - from), 0, 0}});
+  }
+  Context context({.gpu_threshold = 0});
+  const OptimizeOptions options = with_method(OptimizeMethod::least_squares);
+  ASSERT_EQ(optimize(context, simulate_graph_2d({.poses = 20}).graph, options).backend, Backend::cuda);
+  EXPECT_EQ(count([&] { EXPECT_EQ(optimize(context, graph, options).backend, Backend::cpu); }).launches, 0);
+}
+
+TEST_F(DeviceTraffic, ACancelledBatchOfGraphsLeavesTheContextUsable) {
+  const std::vector graphs(6, simulate_graph_2d({.poses = 60}).graph);
+  Context context({.backend = Backend::cuda});
+  OptimizeOptions options;
+  options.progress = [](const Progress& /*progress*/) { return false; };
+  for (const OptimizeResult2d& result : optimize(context, graphs, options))
+    EXPECT_EQ(result.status, Status::cancelled);
+  EXPECT_EQ(optimize(context, graphs).back().status, Status::ok);
+}
+
 }  // namespace
 }  // namespace surefoot::test

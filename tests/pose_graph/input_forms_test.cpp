@@ -166,5 +166,19 @@ TEST(InvalidGraphs, AreRefusedWithTheCause) {
   EXPECT_THAT(error({{}, {}, {{0, {NAN, 0, 0}}}, {}}), HasSubstr("prior 0"));
 }
 
+TEST(InvalidGraphs, SizesPastTheLimitsAreRefused) {
+  constexpr int too_many = 20'000'001;
+  PoseGraph2d graph;
+  graph.vertices.resize(too_many);
+  std::ranges::for_each(graph.vertices, [id = PoseId{0}](Vertex2d& vertex) mutable { vertex.id = id++; });
+  EXPECT_THAT(error_from([&] { solve(graph); }), HasSubstr("more than 20000000 poses"));
+  EXPECT_THAT(error_from([&] { simulate_graph_2d({.poses = too_many}); }), HasSubstr("20000000"));
+
+  SimulatedGraph2d scene = simulate_graph_2d({.poses = 50});
+  scene.graph.edges.resize(600'000, {0, 9, {}});
+  EXPECT_THAT(error_from([&] { add_outliers(scene.graph, scene.truth, {.rate = 0.99}); }),
+              HasSubstr("more than 50000000 edges"));
+}
+
 }  // namespace
 }  // namespace surefoot::test

@@ -166,6 +166,26 @@ TEST(WarmStart, NewEvidenceOverturnsAnEarlierDecision) {
   EXPECT_THAT(reoptimize(context, graph, early).rejected, ElementsAre(119));
 }
 
+TEST(WarmStart, TakesNoAlternativeAsWeighedThatWasNot) {
+  PoseGraph2d graph = straight_drive(120);
+  add_claim(graph, 101.5, 0, 6);
+  PoseGraph2d with_junk = graph;
+  for (PoseId k = 0; k < 6; ++k)
+    with_junk.edges.push_back({k, 30 + 9 * k, {-50, 40, 2}, diagonal(1e4, 1e4, 1e4)});
+  add_claim(graph, 98.5, 1, 6);
+  Context context;
+
+  // As many edges are gone as were rejected, and rivals have taken their places.
+  const OptimizeResult2d other_edges = optimize(context, with_junk);
+  ASSERT_EQ(other_edges.status, Status::ok);
+  ASSERT_EQ(other_edges.rejected.size(), 6);
+  EXPECT_EQ(reoptimize(context, graph, other_edges).status, Status::ambiguous);
+
+  const OptimizeResult2d other_method = optimize(context, graph, with_method(OptimizeMethod::degnc_laf));
+  ASSERT_EQ(other_method.status, Status::ok);
+  EXPECT_EQ(reoptimize(context, graph, other_method).status, Status::ambiguous);
+}
+
 TEST(WarmStart, NeedsFewerStepsThanAColdStart) {
   const PoseGraph2d graph = simulate_graph_2d({.poses = 1000, .rotation_noise = 0.01}).graph;
   Context context;

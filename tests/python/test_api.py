@@ -136,7 +136,7 @@ def test_graphs_take_arrays_and_keep_64_bit_ids(context, tmp_path):
 def test_clouds_of_any_layout_give_the_same_pose(context):
     scans = sf.simulate_scans(sf.SimulateScansOptions(points=3000))
     source = scans.source.points.astype(np.float32)
-    expected = sf.align(context, scans.target, source).T_target_source
+    expected = sf.align(context, scans.target, source, guess=None).T_target_source
     assert np.allclose(expected, scans.T_target_source, atol=0.02)
     kitti = np.c_[source, source[:, :1]]
     layouts = [

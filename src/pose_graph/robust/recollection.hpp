@@ -5,10 +5,14 @@
 
 namespace surefoot {
 
+/// A hash of the edges and of the decisions on them, in whatever order they come.
+std::uint64_t fingerprint_of(const PlanarProblem& problem, const EdgeMask& kept);
+
 /// What an earlier solve of a smaller graph decided.
 class Recollection {
  public:
-  Recollection(const PlanarProblem& problem, const Screening& screening, WarmStartOf<Frames> warm);
+  Recollection(const PlanarProblem& problem, const Screening& screening, WarmStartOf<Frames> warm,
+               std::uint64_t fingerprint);
 
   [[nodiscard]] Proposal proposal() const { return {kept_, warm_.poses}; }
 
@@ -20,8 +24,8 @@ class Recollection {
   const PlanarProblem* problem_;
   const Screening* screening_;
   WarmStartOf<Frames> warm_;
+  std::uint64_t fingerprint_;
   EdgeMask kept_;
-  bool explains_old_edges_ = false;
 };
 
 }  // namespace surefoot

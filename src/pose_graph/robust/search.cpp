@@ -39,7 +39,7 @@ std::vector<int> disputed_edges(const PlanarProblem& problem, const Estimate& be
 Search::Search(const Job& job, const OptimizeOptions& options)
     : problem_(job.problem.get()), options_(&options), screening_(screen(*problem_)) {
   if (WarmStartOf<Frames> warm = job.warm_start(); !warm.empty()) {
-    recollection_.emplace(*problem_, screening_, std::move(warm));
+    recollection_.emplace(*problem_, screening_, std::move(warm), job.previous->fingerprint);
   } else {
     runs_.push_back(first_start(*problem_, screening_));
   }
@@ -141,6 +141,7 @@ Estimate Search::finish(Call& call) {
     best.estimate.disputed = std::move(edges);
     break;
   }
+  best.estimate.fingerprint = fingerprint_of(*problem_, best.estimate.kept);
   return std::move(best.estimate);
 }
 

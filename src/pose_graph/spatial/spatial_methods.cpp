@@ -58,9 +58,10 @@ class Growth {
       const auto misfit = [](const SpatialEdge& edge, const Rigids& poses) {
         return quantiles_off(edge, poses) / nominal_quantiles;
       };
-      warm.recall(*problem_, misfit, kept_);
+      // An earlier cost that is far above honest noise vouches for nothing.
+      if (warm.recall(*problem_, misfit, kept_))
+        good_cost_ = std::min(2 * warm.report->chi2, 12.0 * problem_->graph_edges);
       poses_ = std::move(warm.poses);
-      good_cost_ = 2 * warm.report->chi2;
     }
     join_pieces(*problem_, kept_);
     if (!problem_->any_partial) return;

@@ -135,7 +135,7 @@ void SpatialSolver::improve(int max_iterations, Call& call, Rigids& poses, doubl
     return;
   }
   SpatialJob job{{graph_, &poses, &equations_, limits, invert_below}};
-  call.solve_graph(&job, sizeof(double) * equations_.matrix.doubles());
+  call.solve_graph(&job, graph_->pattern);
   descent_ = std::move(job.result);
   if (invert_below >= 0 && descent_.linearized_at.empty()) linearize(poses);
 }
