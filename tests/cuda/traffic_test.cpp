@@ -95,10 +95,11 @@ TEST_F(DeviceTraffic, GraphsThatDoNotFitTogetherAreSolvedInParts) {
     Context context({.backend = Backend::cuda});
     results = optimize(context, graphs, with_method(OptimizeMethod::least_squares));
   };
-  EXPECT_EQ(count(solve_all).launches, 1);
+  constexpr int self_test = 1;
+  EXPECT_EQ(count(solve_all).launches, self_test + 1);
   const std::vector<OptimizeResult2d> whole = results;
   simulator().set_memory_size(256 << 10);
-  EXPECT_GT(count(solve_all).launches, 1);
+  EXPECT_GT(count(solve_all).launches, self_test + 1);
   for (std::size_t k = 0; k < graphs.size(); ++k)
     EXPECT_EQ(largest_difference(results[k].vertices, whole[k].vertices), 0);
 }

@@ -11,14 +11,20 @@ MapResult map_route(const SimulatedRoute& route) {
   return mapper.map();
 }
 
+// Plain ICP slides about a piling as rounding takes it, and now and then lands well. So it is compared by the
+// mean of ten seeds.
 TEST(Mapping, OnPilingsPartialFactorsBeatOdometryAndFullFactors) {
-  for (const std::uint64_t seed : {1, 2, 3}) {
+  double partial = 0;
+  double full = 0;
+  for (std::uint64_t seed = 1; seed <= 10; ++seed) {
     SimulatedRoute route = simulate_route({.route = Route::pilings, .seed = seed});
-    const double partial = map_error(route, map_route(route).trajectory);
-    EXPECT_LT(partial, map_error(route, route.odometry));
+    const double error = map_error(route, map_route(route).trajectory);
+    EXPECT_LT(error, map_error(route, route.odometry)) << seed;
+    partial += error;
     route.mapper.registration.rule = DegeneracyRule::none;
-    EXPECT_LT(partial, map_error(route, map_route(route).trajectory));
+    full += map_error(route, map_route(route).trajectory);
   }
+  EXPECT_LT(partial, 0.75 * full);
 }
 
 TEST(Mapping, OnThePropellerTheErrorIsUnderHalfOfOdometrys) {
