@@ -11,12 +11,14 @@ constexpr int key_bits = 3 * icp::cell_bits;
 constexpr CellKey no_cell = (CellKey{1} << key_bits) - 1;
 constexpr int coarse_key_bits = 3 * icp::coarse_bits;
 
-__device__ void load_vector(const DeviceVectors& vectors, int index, double* vector) {
+__device__ double coordinate_of(const DeviceVectors& vectors, int index, int axis) {
   const char* at = vectors.data + index * vectors.stride;
-  for (int k = 0; k < 3; ++k) {
-    vector[k] =
-        vectors.is_double ? reinterpret_cast<const double*>(at)[k] : reinterpret_cast<const float*>(at)[k];
-  }
+  return vectors.is_double ? reinterpret_cast<const double*>(at)[axis]
+                           : reinterpret_cast<const float*>(at)[axis];
+}
+
+__device__ void load_vector(const DeviceVectors& vectors, int index, double* vector) {
+  for (int k = 0; k < 3; ++k) vector[k] = coordinate_of(vectors, index, k);
 }
 
 __device__ icp::PointKind place_point(const RawCloudView& cloud, int index, double* at) {
@@ -39,10 +41,16 @@ __device__ float4 mean_of(const double* sum, int count) {
 
 __global__ void icp_keys(FilterView filter) {
   const RawCloudView& cloud = filter.clouds[blockIdx.y];
+  // Neighbouring threads read neighbouring coordinates, rather than a point each.
+  __shared__ double points[3 * block_threads];
+  const int first = blockIdx.x * block_threads;
+  for (int k = threadIdx.x; k < 3 * min(block_threads, max(cloud.count - first, 0)); k += block_threads)
+    points[k] = coordinate_of(cloud.points, first + k / 3, k % 3);
+  __syncthreads();
   const int index = share_of_grid().first;
   if (index >= cloud.count) return;
   double at[3];
-  const icp::PointKind kind = place_point(cloud, index, at);
+  const icp::PointKind kind = icp::locate(cloud.grid, points + 3 * threadIdx.x, at);
   CellKey key = no_cell;
   if (kind == icp::PointKind::usable) {
     key = cell_key(icp::cell_of(at[0]), icp::cell_of(at[1]), icp::cell_of(at[2]));

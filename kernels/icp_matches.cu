@@ -54,7 +54,7 @@ __device__ Match match_point(const PairView& pair, int index) {
   const float4 own = pair.source.surfaces[index];
   const float3 m = rotated(placement.rotation, own, 1);
   NearestPoint nearest{placement.gate * placement.gate, -1, target.surfaces, m, placement.normal_weight};
-  for (int shift = target.cell_shift + 1; !visit_cubes(target, q, shift, nearest);) ++shift;
+  for (int shift = target.cell_shift + 2; !visit_cubes(target, q, shift, nearest);) ++shift;
   if (nearest.point < 0) return {};
 
   const float4 d = target.points[nearest.point];
