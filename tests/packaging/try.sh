@@ -59,7 +59,10 @@ for route in "$@"; do
     unpacked/usr/bin/surefoot --version
     consume "pose_graph loop_closure" -DCMAKE_PREFIX_PATH="$scratch/unpacked/usr"
     ;;
-  fetch) consume "pose_graph loop_closure" -DGIT_URL="file://$root" -DGIT_TAG="$(git -C "$root" rev-parse HEAD)" ;;
+  fetch) # The wheel builds every GPU architecture.
+    consume "pose_graph loop_closure" -DGIT_URL="file://$root" -DGIT_TAG="$(git -C "$root" rev-parse HEAD)" \
+      -DSUREFOOT_CUDA_ARCHITECTURES=75
+    ;;
   wheel)
     git clone --quiet "$root" clone
     "$root/.venv/bin/pip" wheel --quiet --disable-pip-version-check --no-deps ./clone -w wheels
