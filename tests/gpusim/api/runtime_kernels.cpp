@@ -98,6 +98,22 @@ cudaError_t cudaLaunchKernel(const void* function, dim3 grid, dim3 block, void**
   });
 }
 
+// Thrust launches this way once it is built for sm_90 too. Its attribute allows an early start, and demands
+// none.
+cudaError_t cudaLaunchKernelExC(const cudaLaunchConfig_t* config, const void* function, void** arguments) {
+  const auto is_a_permission = [](const cudaLaunchAttribute& attribute) {
+    return attribute.id == cudaLaunchAttributeProgrammaticStreamSerialization;
+  };
+  if (config == nullptr || !std::all_of(config->attrs, config->attrs + config->numAttrs, is_a_permission)) {
+    return runtime_call({__func__}, [&] {
+      require(config != nullptr, "the configuration must be given");
+      support_only(false, "the launch attribute for programmatic stream serialisation");
+    });
+  }
+  return cudaLaunchKernel(function, config->gridDim, config->blockDim, arguments, config->dynamicSmemBytes,
+                          config->stream);
+}
+
 cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void* function) {
   return runtime_call({__func__}, [&] {
     const RegisteredKernel& registered = find_kernel(function);

@@ -28,6 +28,20 @@ TEST_F(Threads, EveryThreadOfAThreeDimensionalGridRuns) {
   expect_each(out, [](int i) { return i; });
 }
 
+TEST_F(Threads, ALaunchWithAttributesRunsOrNamesWhatIsMissing) {
+  const auto out = Ints::unwritten(80);
+  cudaLaunchAttribute attribute{};
+  attribute.id = cudaLaunchAttributeProgrammaticStreamSerialization;
+  attribute.val.programmaticStreamSerializationAllowed = 1;
+  const cudaLaunchConfig_t config{dim3(2), dim3(40), 0, nullptr, &attribute, 1};
+  EXPECT_EQ(cudaLaunchKernelEx(&config, number_threads, out.data()), cudaSuccess);
+  expect_each(out, [](int i) { return i; });
+
+  attribute.id = cudaLaunchAttributeCooperative;
+  EXPECT_NE(cudaLaunchKernelEx(&config, number_threads, out.data()), cudaSuccess);
+  expect_fault(FaultKind::unsupported, "launch attribute");
+}
+
 __host__ __device__ int collatz_steps(int n) {
   int steps = 0;
   for (; n > 1; ++steps) n = n % 2 ? 3 * n + 1 : n / 2;
