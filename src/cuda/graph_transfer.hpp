@@ -127,11 +127,12 @@ class GraphTransfer {
   using Sizes = GraphSizes<B>;
   using Poses = std::remove_pointer_t<decltype(Job::poses)>;
   using Pose = typename Poses::value_type;
+  // A pose is bare doubles, though Eigen's constructors hide that from the type traits.
   static_assert(sizeof(Pose) == sizeof(double) * Sizes::pose && Sizes::block == block_size<B>);
 
   static std::array<double, Sizes::pose> numbers_of(const Pose& pose) {
     std::array<double, Sizes::pose> numbers;
-    std::memcpy(numbers.data(), &pose, sizeof(Pose));
+    std::memcpy(numbers.data(), static_cast<const void*>(&pose), sizeof(Pose));
     return numbers;
   }
 

@@ -108,6 +108,7 @@ class GaussNewton {
   double take_step(double length, Poses& poses) const {
     const int unknowns = B * job_.graph->nodes();
     std::vector<Eigen::Triplet<double>> entries;
+    entries.reserve(unknowns + 4 * B * B * job_.graph->size());
     Eigen::VectorXd descent = Eigen::VectorXd::Zero(unknowns);
     for (int k = 0; k < unknowns; ++k) entries.emplace_back(k, k, is_held(k / B) ? 1 : 0);
     for (int index = 0; index < job_.graph->size(); ++index) {
