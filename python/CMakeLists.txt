@@ -38,7 +38,7 @@ endif()
 
 # With PYTHONPATH=build/python, the build tree holds the package.
 file(MAKE_DIRECTORY ${package})
-foreach(file __init__.py _core.pyi _records.py cluster.py py.typed)
+foreach(file __init__.py _arguments.py _core.pyi _records.py cluster.py py.typed)
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/surefoot/${file} ${package}/${file} SYMBOLIC)
 endforeach()
 if(SUREFOOT_BUILD_TESTS)

@@ -1,6 +1,7 @@
 """Prints surefoot/_core.pyi: nanobind's stub, with each record's constructor and setters typed."""
 
 import importlib
+import inspect
 import re
 from typing import Any
 
@@ -36,8 +37,17 @@ def complete(text: str, module: Any, kinds: dict[str, dict[str, str]]) -> str:
     )
 
 
+def unwrap_methods(module: Any) -> None:
+    """Only the compiled methods have signatures."""
+    for kind in filter(inspect.isclass, vars(module).values()):
+        for name, method in list(vars(kind).items()):
+            if hasattr(method, "__wrapped__"):
+                setattr(kind, name, method.__wrapped__)
+
+
 def stub() -> str:
     module = importlib.import_module("surefoot._core")
+    unwrap_methods(module)
     generator = importlib.import_module("nanobind.stubgen").StubGen(module, include_internal_imports=False)
     generator.put(module)
     kinds: dict[str, dict[str, str]] = {}

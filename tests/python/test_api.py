@@ -112,12 +112,22 @@ def test_bad_input_is_named(context):
         sf.Edge3d(0, 1, np.eye(3))
     with pytest.raises(TypeError, match="no field voxel"):
         sf.RegistrationOptions(voxel=1)
-    with pytest.raises(TypeError):
-        sf.PoseGraph2d().add_edges([-1], [0], [[0, 0, 0]], [np.eye(3)])
     with pytest.raises(sf.Error, match="max_iterations"):
         sf.optimize(context, sf.PoseGraph2d(), sf.OptimizeOptions(max_iterations=0))
     with pytest.raises(sf.Error, match="nowhere"):
         sf.read_point_cloud("nowhere.ply")
+
+
+def test_a_refused_array_is_named_by_its_shape(context):
+    with pytest.raises(
+        TypeError, match=r"(?s)align\(\) cannot take .*float32 array \(100, 2\).*N x 3.*target"
+    ):
+        sf.align(context, np.zeros((100, 2), np.float32), np.zeros((100, 3)))
+    with pytest.raises(TypeError, match=r"add_edges.*\[-1\].*information=\[float64 array \(3, 3\)\]"):
+        sf.PoseGraph2d().add_edges([-1], [0], [[0, 0, 0]], information=[np.eye(3)])
+    cloud = np.random.default_rng(1).random((500, 3))
+    with pytest.raises(TypeError, match=r"^version\(\)"):
+        sf.align(context, cloud, cloud, progress=lambda stage, fraction: sf.version(stage))
 
 
 def test_graphs_take_arrays_and_keep_64_bit_ids(context, tmp_path):
