@@ -34,6 +34,7 @@ class PreparedCloud {
   [[nodiscard]] const BackendCloud& original(const BackendCloud& copy) const {
     return detached_ ? *detached_ : copy;
   }
+  void original(const BackendCloud&& temporary) const = delete;
   /// Of a detached cloud, in the caller's unit and frame.
   [[nodiscard]] std::vector<Vec3> filtered_points() const;
 

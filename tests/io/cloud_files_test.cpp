@@ -1,7 +1,5 @@
 #include "support/cloud_files.hpp"
 
-#include <clocale>
-#include <locale>
 #include <regex>
 #include <sstream>
 
@@ -126,16 +124,11 @@ TEST(WritePointCloud, RefusesOtherExtensionsAndOddNormals) {
 
 TEST(CloudFiles, TheLocaleHasNoEffect) {
   const Scratch scratch;
-  ASSERT_EQ(std::system(("localedef -i de_DE -f ISO-8859-1 '" + (scratch / "de_DE").string() + "'").c_str()),
-            0);
-  ::setenv("LOCPATH", (scratch / "").c_str(), 1);
-  const std::locale previous = std::locale::global(std::locale("de_DE"));
-  const std::string decimal_mark = std::localeconv()->decimal_point;
-  const PointCloud cloud = cloud_in("a.xyz", "1.5 -2 3\n4 5.25 -6\n");
-  write_point_cloud(scratch / "a.ply", scattered_cloud({0, 0, 0}));
-  std::locale::global(previous);
-  ::unsetenv("LOCPATH");
-  EXPECT_EQ(decimal_mark, ",");
+  PointCloud cloud;
+  with_decimal_commas([&] {
+    cloud = cloud_in("a.xyz", "1.5 -2 3\n4 5.25 -6\n");
+    write_point_cloud(scratch / "a.ply", scattered_cloud({0, 0, 0}));
+  });
   EXPECT_EQ(cloud.points, two_points);
   EXPECT_THAT(contents(scratch / "a.ply"), HasSubstr("element vertex 1000\n"));
 }

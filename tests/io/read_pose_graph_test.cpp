@@ -2,8 +2,6 @@
 
 #include <rapidcheck.h>
 
-#include <locale>
-
 #include "support/graphs.hpp"
 
 namespace surefoot::test {
@@ -95,15 +93,7 @@ TEST(ReadPoseGraph, DamagedTextIsReadOrRefusedAndWhatIsReadIsSolved) {
 
 TEST(ReadPoseGraph, ALocaleWithDecimalCommasChangesNothing) {
   const Scratch scratch;
-  ASSERT_EQ(std::system(("localedef -i de_DE -f ISO-8859-1 '" + (scratch / "de_DE").string() + "'").c_str()),
-            0);
-  ::setenv("LOCPATH", (scratch / "").c_str(), 1);
-  const std::locale previous = std::locale::global(std::locale("de_DE"));
-  const std::string decimal_mark = std::localeconv()->decimal_point;
-  write_pose_graph(scratch / "out.g2o", graph_from(one_edge));
-  std::locale::global(previous);
-  ::unsetenv("LOCPATH");
-  EXPECT_EQ(decimal_mark, ",");
+  with_decimal_commas([&] { write_pose_graph(scratch / "out.g2o", graph_from(one_edge)); });
   EXPECT_EQ(contents(scratch / "out.g2o"), one_edge);
 }
 

@@ -2,8 +2,10 @@
 
 #include <sys/wait.h>
 
+#include <clocale>
 #include <cstdlib>
 #include <fstream>
+#include <locale>
 #include <sstream>
 
 #include "surefoot/report.hpp"
@@ -14,6 +16,12 @@ extern "C" const char* __lsan_default_suppressions() {  // NOLINT: the name is L
 }
 
 namespace surefoot::test {
+namespace {
+
+// NOLINTNEXTLINE(bugprone-command-processor): the tests write every command themselves.
+int run_in_shell(const std::string& command) { return std::system(command.c_str()); }
+
+}  // namespace
 
 Scratch::Scratch() {
   std::string name = std::filesystem::temp_directory_path() / "surefoot-test-XXXXXX";
@@ -51,10 +59,22 @@ std::filesystem::path data_folder() {
   return folder != nullptr ? folder : "";
 }
 
+void with_decimal_commas(const std::function<void()>& action) {
+  const Scratch scratch;
+  ASSERT_EQ(run_in_shell("localedef -i de_DE -f ISO-8859-1 '" + (scratch / "de_DE").string() + "'"), 0);
+  ::setenv("LOCPATH", (scratch / "").c_str(), 1);
+  const std::locale previous = std::locale::global(std::locale("de_DE"));
+  const std::string decimal_mark = std::localeconv()->decimal_point;
+  action();
+  std::locale::global(previous);
+  ::unsetenv("LOCPATH");
+  EXPECT_EQ(decimal_mark, ",");
+}
+
 ProgramRun run_program(const Scratch& scratch, const std::string& arguments, const std::string& before) {
   const std::string command = "cd '" + (scratch / "").string() + "' && (" + before +
                               " '" SUREFOOT_PROGRAM "' " + arguments + ") >.out 2>.err";
-  const int status = std::system(command.c_str());
+  const int status = run_in_shell(command);
   return {WEXITSTATUS(status), contents(scratch / ".out"), contents(scratch / ".err")};
 }
 

@@ -29,6 +29,9 @@ std::string contents(const std::filesystem::path& path);
 /// The text of the Error that `action` throws, or "no error".
 std::string error_from(const std::function<void()>& action);
 
+/// Runs `action` in a German locale.
+void with_decimal_commas(const std::function<void()>& action);
+
 /// Empty without SUREFOOT_DATA.
 std::filesystem::path data_folder();
 

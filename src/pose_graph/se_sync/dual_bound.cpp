@@ -71,8 +71,9 @@ DualBound dual_bound(DataMatrix& data, const Lifted& y, double gap) {
   constexpr double growth = 16;
   const double certain = 2 * (multipliers.cwiseAbs().maxCoeff() + tolerance);
   double shift = growth * tolerance;
-  for (; !proves(shift); shift *= growth) {
+  while (!proves(shift)) {
     if (!(shift > 0 && shift < certain)) return {};
+    shift *= growth;
   }
   DualBound result;
   const double sharper = 1.01 * (shift - lowest_eigenpair(data, result.escape));
