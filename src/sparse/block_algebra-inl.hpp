@@ -75,38 +75,135 @@ class RightFactor {
   BlockVector<B> elements_[B][B];
 };
 
-/// target -= the sum of left right', over the sources. Each left lies `offset`
-/// beyond its pointer. The target stays in registers throughout. With `FromZero` its old value is not read.
+/// A block that stays in the registers while products are taken from it.
+template <int B>
+class RegisterBlock {
+ public:
+  HWY_INLINE RegisterBlock() {
+    SUREFOOT_UNROLL
+    for (auto& part : parts_) part = hn::Zero(BlockTag<B>());
+  }
+  HWY_INLINE explicit RegisterBlock(const double* block) {
+    SUREFOOT_UNROLL
+    for (int k = 0; k < B * parts; ++k) parts_[k] = hn::LoadU(BlockTag<B>(), block + place(k));
+  }
+
+  /// Subtracts the outer product of a block's column and a row whose elements are `Step` apart.
+  template <int Step>
+  HWY_INLINE void subtract_outer(const double* column, const double* row) {
+    const BlockTag<B> d;
+    BlockVector<B> left[parts];
+    SUREFOOT_UNROLL
+    for (int part = 0; part < parts; ++part) left[part] = hn::LoadU(d, column + place(part));
+    SUREFOOT_UNROLL
+    for (int k = 0; k < B * parts; ++k)
+      parts_[k] = hn::NegMulAdd(left[k % parts], hn::Set(d, row[k / parts * Step]), parts_[k]);
+  }
+
+  HWY_INLINE void store(double* block) const {
+    SUREFOOT_UNROLL
+    for (int k = 0; k < B * parts; ++k) hn::StoreU(parts_[k], BlockTag<B>(), block + place(k));
+  }
+
+ private:
+  static constexpr int parts = (B + block_lanes<B> - 1) / block_lanes<B>;
+  static constexpr int place(int k) { return k / parts * block_stride<B> + k % parts * block_lanes<B>; }
+
+  BlockVector<B> parts_[B * parts];
+};
+
+#if HWY_TARGET == HWY_AVX2
+/// Two columns share a vector for their last two rows, so no arithmetic is spent on the padding.
+template <>
+class RegisterBlock<6> {
+ public:
+  HWY_INLINE RegisterBlock() {
+    SUREFOOT_UNROLL
+    for (int k = 0; k < 3; ++k) top_[2 * k] = top_[2 * k + 1] = bottom_[k] = hn::Zero(d);
+  }
+  HWY_INLINE explicit RegisterBlock(const double* block) {
+    SUREFOOT_UNROLL
+    for (int k = 0; k < 3; ++k, block += 2 * stride) {
+      top_[2 * k] = hn::LoadU(d, block);
+      top_[2 * k + 1] = hn::LoadU(d, block + stride);
+      bottom_[k] = hn::Combine(d, hn::LoadU(half, block + stride + 4), hn::LoadU(half, block + 4));
+    }
+  }
+
+  template <int Step>
+  HWY_INLINE void subtract_outer(const double* column, const double* row) {
+    const BlockVector<6> top = hn::LoadU(d, column);
+    const BlockVector<6> bottom = hn::LoadDup128(d, column + 4);
+    SUREFOOT_UNROLL
+    for (int k = 0; k < 3; ++k) {
+      const BlockVector<6> even = hn::Set(d, row[2 * k * Step]);
+      const BlockVector<6> odd = hn::Set(d, row[(2 * k + 1) * Step]);
+      top_[2 * k] = hn::NegMulAdd(top, even, top_[2 * k]);
+      top_[2 * k + 1] = hn::NegMulAdd(top, odd, top_[2 * k + 1]);
+      bottom_[k] = hn::NegMulAdd(bottom, hn::ConcatUpperLower(d, odd, even), bottom_[k]);
+    }
+  }
+
+  HWY_INLINE void store(double* block) const {
+    SUREFOOT_UNROLL
+    for (int k = 0; k < 3; ++k, block += 2 * stride) {
+      hn::StoreU(top_[2 * k], d, block);
+      hn::StoreU(hn::ZeroExtendVector(d, hn::LowerHalf(half, bottom_[k])), d, block + 4);
+      hn::StoreU(top_[2 * k + 1], d, block + stride);
+      hn::StoreU(hn::ZeroExtendVector(d, hn::UpperHalf(half, bottom_[k])), d, block + stride + 4);
+    }
+  }
+
+ private:
+  static constexpr int stride = block_stride<6>;
+  static constexpr BlockTag<6> d{};
+  static constexpr hn::Half<BlockTag<6>> half{};
+
+  BlockVector<6> top_[6];
+  BlockVector<6> bottom_[3];
+};
+#endif
+
+/// sum -= left right'
+template <int B>
+HWY_INLINE void subtract_times_transposed(const double* left, const double* right, RegisterBlock<B>& sum) {
+  SUREFOOT_UNROLL
+  for (int k = 0; k < B; ++k)
+    sum.template subtract_outer<1>(left + k * block_stride<B>, right + k * block_stride<B>);
+}
+
+/// sum -= left right
+template <int B>
+HWY_INLINE void subtract_times(const double* left, const double* right, RegisterBlock<B>& sum) {
+  SUREFOOT_UNROLL
+  for (int k = 0; k < B; ++k)
+    sum.template subtract_outer<block_stride<B>>(left + k * block_stride<B>, right + k);
+}
+
+/// target -= the sum of left right', over the sources. Each left lies `offset` beyond its pointer. With
+/// `FromZero` the target's old value is not read.
 template <int B, bool FromZero = false>
 HWY_INLINE void subtract_products(const double* const* lefts, std::ptrdiff_t offset,
                                   const double* const* rights, int sources, double* target) {
-  const BlockTag<B> d;
-  constexpr int parts = (B + block_lanes<B> - 1) / block_lanes<B>;
-  BlockVector<B> sums[B][parts];
-  const auto place = [](int column, int part) { return column * block_stride<B> + part * block_lanes<B>; };
+  RegisterBlock<B> sum = FromZero ? RegisterBlock<B>() : RegisterBlock<B>(target);
+  for (int source = 0; source < sources; ++source)
+    subtract_times_transposed(lefts[source] + offset, rights[source], sum);
+  sum.store(target);
+}
+
+template <int B, bool FromZero = false>
+HWY_INLINE void subtract_one(const double* left, const double* right, double* target) {
+  subtract_products<B, FromZero>(&left, 0, &right, 1, target);
+}
+
+/// target = sign block'
+template <int B>
+HWY_INLINE void transpose_block(const double* HWY_RESTRICT block, double sign, double* HWY_RESTRICT target) {
   SUREFOOT_UNROLL
-  for (int k = 0; k < B * parts; ++k)
-    sums[k / parts][k % parts] = FromZero ? hn::Zero(d) : hn::LoadU(d, target + place(k / parts, k % parts));
-  for (int source = 0; source < sources; ++source) {
-    const double* right = rights[source];
-    SUREFOOT_UNROLL
-    for (int k = 0; k < B; ++k) {
-      BlockVector<B> left[parts];
-      SUREFOOT_UNROLL
-      for (int part = 0; part < parts; ++part)
-        left[part] = hn::LoadU(d, lefts[source] + offset + place(k, part));
-      SUREFOOT_UNROLL
-      for (int c = 0; c < B; ++c) {
-        const BlockVector<B> factor = hn::Set(d, right[place(k, 0) + c]);
-        SUREFOOT_UNROLL
-        for (int part = 0; part < parts; ++part)
-          sums[c][part] = hn::NegMulAdd(left[part], factor, sums[c][part]);
-      }
-    }
+  for (int column = 0; column < B; ++column) {
+    for (int row = 0; row < block_stride<B>; ++row)
+      target[column * block_stride<B> + row] = row < B ? sign * block[row * block_stride<B> + column] : 0;
   }
-  SUREFOOT_UNROLL
-  for (int k = 0; k < B * parts; ++k)
-    hn::StoreU(sums[k / parts][k % parts], d, target + place(k / parts, k % parts));
 }
 
 /// target -= block x

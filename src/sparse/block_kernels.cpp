@@ -1,23 +1,15 @@
 #include "sparse/block_kernels.hpp"
 
-#include <algorithm>
-#include <cmath>
-#include <vector>
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "sparse/block_kernels.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
 #include "sparse/block_algebra-inl.hpp"
+#include "sparse/block_inverse-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace surefoot::HWY_NAMESPACE {
-
-template <int B, bool FromZero = false>
-HWY_INLINE void subtract_one(const double* left, const double* right, double* target) {
-  subtract_products<B, FromZero>(&left, 0, &right, 1, target);
-}
 
 template <int B>
 HWY_INLINE void add_block(const double* block, double* target) {
@@ -80,11 +72,10 @@ bool factor_columns(const CholeskyPattern& pattern, const std::uint8_t* held, do
 template <int B>
 bool factor_panels(const CholeskyPattern& pattern, const std::uint8_t* held, double* values,
                    int* /*scratch*/) {
-  constexpr int widest = 8;
   const int* rows = pattern.rows.data();
   const int* start = pattern.column_start.data();
   bool definite = true;
-  const double* panel[widest];  // Each column's block in the next row that gets updates.
+  const double* panel[widest_panel];  // Each column's block in the next row that gets updates.
   int width = 0;
   const auto update = [&](int first, int last) HWY_ATTR {
     for (int entry = first, target = start[rows[first]]; entry < last; ++entry) {
@@ -99,8 +90,7 @@ bool factor_panels(const CholeskyPattern& pattern, const std::uint8_t* held, dou
     const int end = start[column + 1];
     definite &= finish_column<B>(begin, end, held[column], values);
     panel[width++] = block_at<B>(values, begin + 1);
-    const bool continues =
-        width < widest && pattern.parent(column) == column + 1 && start[column + 2] - end == end - begin - 1;
+    const bool continues = width < widest_panel && pattern.shares_rows_with_next(column);
     for (int entry = begin + 1; entry < (continues ? begin + 2 : end); ++entry) update(entry, end);
     if (!continues) width = 0;
   }
@@ -145,52 +135,6 @@ void backward_blocks(const CholeskyPattern& pattern, const double* factor, doubl
   }
 }
 
-/// Takahashi's recurrence. With U = L D^-1 for the diagonal blocks D of L, and Z the inverse,
-/// Z(i, j) = -sum_k Z(i, k) U(k, j), and Z(j, j) = D^-T D^-1 - sum_k Z(k, j)' U(k, j).
-template <int B>
-void invert_blocks(const CholeskyPattern& pattern, const double* factor, double* inverse) {
-  const int* rows = pattern.rows.data();
-  std::vector<double> unit;
-  for (int column = pattern.size() - 1; column >= 0; --column) {
-    const int begin = pattern.column_start[column];
-    const int end = pattern.column_start[column + 1];
-    const double* diagonal = block_at<B>(factor, begin);
-    const RightFactor<B> scale = RightFactor<B>::plain(diagonal);
-    unit.resize(std::max<std::size_t>(unit.size(), (end - begin) * block_size<B>));
-    for (int entry = begin + 1; entry < end; ++entry) {
-      scale.assign_product(block_at<B>(factor, entry), block_at<B>(unit.data(), entry - begin));
-    }
-    std::fill(block_at<B>(inverse, begin), block_at<B>(inverse, end), 0.0);
-
-    for (int entry = begin + 1; entry < end; ++entry) {
-      const int k = rows[entry];
-      const RightFactor<B> right = RightFactor<B>::plain(block_at<B>(unit.data(), entry - begin));
-      right.subtract_product(block_at<B>(inverse, pattern.column_start[k]), block_at<B>(inverse, entry));
-      // Z is stored below the diagonal only, so each entry of column k also acts as its transpose.
-      InnerProducts<B> mirrored;
-      int known = pattern.column_start[k];
-      for (int target = entry + 1; target < end; ++target) {
-        if (rows[++known] != rows[target]) {
-          known = static_cast<int>(
-              std::lower_bound(rows + known, rows + pattern.column_start[k + 1], rows[target]) - rows);
-        }
-        right.subtract_product(block_at<B>(inverse, known), block_at<B>(inverse, target));
-        mirrored.add(block_at<B>(inverse, known), block_at<B>(unit.data(), target - begin));
-      }
-      if (entry + 1 < end) mirrored.add_to(block_at<B>(inverse, entry), -1);
-    }
-
-    InnerProducts<B> own;
-    InnerProducts<B> others;
-    own.add(diagonal, diagonal);
-    for (int entry = begin + 1; entry < end; ++entry) {
-      others.add(block_at<B>(inverse, entry), block_at<B>(unit.data(), entry - begin));
-    }
-    own.add_to(block_at<B>(inverse, begin), 1);
-    others.add_to(block_at<B>(inverse, begin), -1);
-  }
-}
-
 template <int B>
 void forward_row_blocks(const CholeskyPattern& pattern, const double* factor, std::span<const int> path,
                         double* x) {
@@ -198,10 +142,8 @@ void forward_row_blocks(const CholeskyPattern& pattern, const double* factor, st
     const int begin = pattern.column_start[column];
     double* y = block_at<B>(x, column);
     RightFactor<B>::transposed(block_at<B>(factor, begin)).assign_product(y, y);
-    for (int entry = begin + 1; entry < pattern.column_start[column + 1]; ++entry) {
-      RightFactor<B>::transposed(block_at<B>(factor, entry))
-          .subtract_product(y, block_at<B>(x, pattern.rows[entry]));
-    }
+    for (int entry = begin + 1; entry < pattern.column_start[column + 1]; ++entry)
+      subtract_one<B>(y, block_at<B>(factor, entry), block_at<B>(x, pattern.rows[entry]));
   }
 }
 
@@ -210,19 +152,18 @@ void backward_row_blocks(const CholeskyPattern& pattern, const double* factor, d
   for (int column = pattern.size() - 1; column >= 0; --column) {
     const int begin = pattern.column_start[column];
     double* y = block_at<B>(x, column);
-    for (int entry = pattern.column_start[column + 1] - 1; entry > begin; --entry) {
-      RightFactor<B>::plain(block_at<B>(factor, entry))
-          .subtract_product(block_at<B>(x, pattern.rows[entry]), y);
-    }
+    RegisterBlock<B> sum(y);
+    for (int entry = pattern.column_start[column + 1] - 1; entry > begin; --entry)
+      subtract_times(block_at<B>(x, pattern.rows[entry]), block_at<B>(factor, entry), sum);
+    sum.store(y);
     RightFactor<B>::plain(block_at<B>(factor, begin)).assign_product(y, y);
   }
 }
 
 template <int B>
 BlockKernels kernels_of_size() {
-  return {add_edge_blocks<B>,    B > 4 ? factor_panels<B> : factor_columns<B>,
-          forward_blocks<B>,     backward_blocks<B>,
-          invert_blocks<B>,      forward_row_blocks<B>,
+  return {add_edge_blocks<B>,    B > 4 ? factor_panels<B> : factor_columns<B>, forward_blocks<B>,
+          backward_blocks<B>,    B > 4 ? invert_panels<B> : invert_blocks<B>,  forward_row_blocks<B>,
           backward_row_blocks<B>};
 }
 

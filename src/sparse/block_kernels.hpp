@@ -19,6 +19,9 @@ inline constexpr int block_stride = (B + 3) / 4 * 4;
 template <int B>
 inline constexpr int block_size = B * block_stride<B>;
 
+/// Columns with the same rows are worked on together. More than this crowd the cache, and are no faster.
+inline constexpr int widest_panel = 8;
+
 /// Three blocks of an edge: J', its symmetric weight, and C'.
 template <int B>
 using EdgeBlocks = std::array<double, 3 * block_size<B>>;

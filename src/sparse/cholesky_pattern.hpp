@@ -27,6 +27,11 @@ struct CholeskyPattern {
   [[nodiscard]] int parent(int column) const {
     return column_start[column + 1] - column_start[column] > 1 ? rows[column_start[column] + 1] : -1;
   }
+  /// Whether the column's rows below its diagonal are all the rows of the next column.
+  [[nodiscard]] bool shares_rows_with_next(int column) const {
+    const int* start = &column_start[column];
+    return parent(column) == column + 1 && start[2] - start[1] == start[1] - start[0] - 1;
+  }
 
   std::vector<int> node_at;    ///< Column to node.
   std::vector<int> column_of;  ///< Node to column.

@@ -24,68 +24,96 @@ std::vector<Link> random_links(int nodes, int shortcuts, Random& random) {
   return links;
 }
 
-Eigen::Matrix3d random_block(Random& random) {
-  return 3 * Eigen::Matrix3d::Identity() +
-         Eigen::Matrix3d::NullaryExpr([&] { return random.uniform(-1, 1); });
+template <int B>
+using Square = Eigen::Matrix<double, B, B, Eigen::RowMajor>;
+
+template <int B>
+Square<B> random_block(Random& random) {
+  return B * Square<B>::Identity() + Square<B>::NullaryExpr([&] { return random.uniform(-1, 1); });
 }
 
+template <int B>
+auto packed_block(const Square<B>& matrix) {
+  typename BlockCholesky<B>::Block block;
+  Square<B>::Map(block[0].data()) = matrix;
+  return block;
+}
+
+/// Fills the matrix, holds its first node, and returns the inverse by dense algebra.
+template <int B>
+Eigen::MatrixXd fill_at_random(BlockCholesky<B>& matrix, const std::vector<Link>& links, Random& random) {
+  const int size = B * matrix.pattern().size();
+  Eigen::MatrixXd dense = Eigen::MatrixXd::Zero(size, size);
+  matrix.clear();
+  matrix.hold(0);
+  for (int index = 0; index < static_cast<int>(links.size()); ++index) {
+    const auto [i, j] = links[index];
+    const Square<B> to = random_block<B>(random) / B;
+    const Square<B> squared = to.transpose() * to;
+    matrix.add_diagonal(i, packed_block<B>(Square<B>::Identity()));
+    matrix.add_diagonal(j, packed_block<B>(squared));
+    matrix.add_link(index, links[index], packed_block<B>(-to));
+    dense.block<B, B>(B * i, B * i) += Square<B>::Identity();
+    dense.block<B, B>(B * j, B * j) += squared;
+    dense.block<B, B>(B * i, B * j) -= to;
+    dense.block<B, B>(B * j, B * i) -= to.transpose();
+  }
+  const int free = size - B;
+  Eigen::MatrixXd inverse = Eigen::MatrixXd::Zero(size, size);
+  inverse.bottomRightCorner(free, free) =
+      Eigen::MatrixXd(dense.bottomRightCorner(free, free)).llt().solve(Eigen::MatrixXd::Identity(free, free));
+  return inverse;
+}
+
+template <int B>
 void expect_agreement_with_dense(int nodes, int shortcuts) {
+  SCOPED_TRACE(testing::Message() << nodes << " blocks of " << B);
   Random random(nodes);
   const std::vector<Link> links = random_links(nodes, shortcuts, random);
   const CholeskyPattern pattern(nodes, links);
-  surefoot::NormalEquations equations(pattern);
-  equations.clear();
-  Eigen::MatrixXd dense = Eigen::MatrixXd::Zero(3 * nodes, 3 * nodes);
-  for (int index = 0; index < static_cast<int>(links.size()); ++index) {
-    const auto [i, j] = links[index];
-    const Eigen::Matrix3d from = Eigen::Matrix3d::Identity() * -3;
-    const Eigen::Matrix3d to = random_block(random);
-    equations.add_edge(index, links[index], from, to, Eigen::Matrix3d::Identity(), Eigen::Vector3d::Zero());
-    dense.block<3, 3>(3 * i, 3 * i) += from.transpose() * from;
-    dense.block<3, 3>(3 * j, 3 * j) += to.transpose() * to;
-    dense.block<3, 3>(3 * i, 3 * j) += from.transpose() * to;
-    dense.block<3, 3>(3 * j, 3 * i) += to.transpose() * from;
-  }
-  const int free = 3 * (nodes - 1);  // The first node is held.
-  Eigen::MatrixXd inverse = Eigen::MatrixXd::Zero(3 * nodes, 3 * nodes);
-  inverse.bottomRightCorner(free, free) =
-      Eigen::MatrixXd(dense.bottomRightCorner(free, free)).llt().solve(Eigen::MatrixXd::Identity(free, free));
+  BlockCholesky<B> matrix(pattern);
+  const Eigen::MatrixXd inverse = fill_at_random(matrix, links, random);
   const double tolerance = 1e-9 * inverse.norm();
 
-  ASSERT_TRUE(equations.matrix.factor());
-  Eigen::VectorXd x = Eigen::VectorXd::NullaryExpr(3 * nodes, [&] { return random.normal(); });
+  ASSERT_TRUE(matrix.factor());
+  Eigen::VectorXd x = Eigen::VectorXd::NullaryExpr(B * nodes, [&] { return random.normal(); });
   const Eigen::VectorXd expected = inverse * x;
-  equations.matrix.solve({x.data(), static_cast<std::size_t>(x.size())});
+  matrix.solve({x.data(), static_cast<std::size_t>(x.size())});
   EXPECT_LT((x - expected).norm(), tolerance);
 
-  BlockCovariance<3> covariance(equations.matrix);
-  const auto block = [&](int i, int j) -> Eigen::Matrix3d { return inverse.block<3, 3>(3 * i, 3 * j); };
+  BlockCovariance<B> covariance(matrix);
+  const auto block = [&](int i, int j) -> Square<B> { return inverse.block<B, B>(B * i, B * j); };
+  const auto gap = [](const auto& found, const Square<B>& truth) {
+    return (Square<B>::Map(found[0].data()) - truth).norm();
+  };
   for (int index = 0; index < static_cast<int>(links.size()); ++index) {
     const auto [i, j] = links[index];
-    EXPECT_LT((to_matrix(covariance.marginal(j)) - block(j, j)).norm(), tolerance);
-    EXPECT_LT((to_matrix(covariance.across(index, links[index])) - block(i, j)).norm(), tolerance);
+    EXPECT_LT(gap(covariance.marginal(j), block(j, j)), tolerance);
+    EXPECT_LT(gap(covariance.across(index, links[index]), block(i, j)), tolerance);
   }
   const int p = nodes / 2;
   const int q = nodes - 1;
-  const Eigen::Matrix3d a = random_block(random);
-  const Eigen::Matrix3d b = random_block(random);
-  const std::array<BlockCovariance<3>::Term, 2> terms{{{p, to_block(a)}, {q, to_block(b)}}};
-  const auto response = [&](int node) -> Eigen::Matrix3d {
+  const Square<B> a = random_block<B>(random);
+  const Square<B> b = random_block<B>(random);
+  const std::array<typename BlockCovariance<B>::Term, 2> terms{
+      {{p, packed_block<B>(a)}, {q, packed_block<B>(b)}}};
+  const auto response = [&](int node) -> Square<B> {
     return block(node, p) * a.transpose() + block(node, q) * b.transpose();
   };
-  EXPECT_LT((to_matrix(covariance.propagate(terms)) - a * response(p) - b * response(q)).norm(),
-            100 * tolerance);
+  EXPECT_LT(gap(covariance.propagate(terms), a * response(p) + b * response(q)), 100 * tolerance);
   covariance.correlate(terms);
-  EXPECT_LT((to_matrix(covariance.response(1)) - response(1)).norm(), 10 * tolerance);
+  EXPECT_LT(gap(covariance.response(1), response(1)), 10 * tolerance);
 }
 
 TEST(BlockCholesky, MatchesDenseAlgebraOnEveryVectorTarget) {
   for (const auto target : hwy::SupportedAndGeneratedTargets()) {
     SCOPED_TRACE(hwy::TargetName(target));
     hwy::SetSupportedTargetsForTest(target);
-    expect_agreement_with_dense(2, 0);
-    expect_agreement_with_dense(20, 60);
-    expect_agreement_with_dense(70, 12);
+    // The last is dense enough for several panels of full width.
+    for (const auto& [nodes, shortcuts] : {std::pair{2, 0}, {20, 60}, {70, 12}, {30, 400}}) {
+      expect_agreement_with_dense<3>(nodes, shortcuts);
+      expect_agreement_with_dense<6>(nodes, shortcuts);
+    }
   }
   hwy::SetSupportedTargetsForTest(0);
 }
