@@ -38,12 +38,13 @@ auto BlockCovariance<B>::across(int index, Link link) const -> Block {
 }
 
 template <int B>
-void BlockCovariance<B>::substitute_forward(std::span<const Term> terms, std::vector<double>& rows) {
+int BlockCovariance<B>::lay_out(std::span<const Term> terms, std::vector<double>& rows) {
   const CholeskyPattern& pattern = cholesky_->pattern();
   rows.resize(std::size_t{block_size<B>} * pattern.size());
   on_path_.resize(pattern.size());
   // Each new piece of path ends below an earlier one, so read backwards the list has children before parents.
   path_.clear();
+  int meeting = 0;
   for (const auto& [node, jacobian] : terms) {
     int column = pattern.column_of[node];
     add_packed<B>(jacobian, &rows[std::size_t{block_size<B>} * column]);
@@ -52,34 +53,75 @@ void BlockCovariance<B>::substitute_forward(std::span<const Term> terms, std::ve
       on_path_[column] = 1;
       path_.push_back(column);
     }
+    meeting = std::max(meeting, piece == 0 ? path_.front() : column < 0 ? pattern.size() : column);
     std::reverse(path_.begin() + piece, path_.end());
   }
   std::ranges::reverse(path_);
   for (const int column : path_) on_path_[column] = 0;
-  block_kernels(B).forward_rows(pattern, cholesky_->values(), path_, rows.data());
+  return meeting;
+}
+
+template <int B>
+void BlockCovariance<B>::walk(std::span<const int> columns, Block& covariance) {
+  kernels_.forward_rows(cholesky_->pattern(), cholesky_->values(), columns, right_hand_side_.data());
+  std::array<double, block_size<B>> square;
+  kernels_.square_rows(columns, right_hand_side_.data(), square.data());
+  for (int row = 0; row < B; ++row) {
+    for (int c = 0; c < B; ++c) covariance[row][c] += square[c * block_stride<B> + row];
+  }
+  clear(columns);
+}
+
+// Once the paths have met, all that is left lies in one column's rows, and between those the inverse is
+// known. But it includes the error that they share with the whole map, which has to cancel.
+template <int B>
+bool BlockCovariance<B>::look_up(int column, Block& covariance) const {
+  constexpr double most_cancelled = 1e6;
+  std::array<double, block_size<B>> own{};
+  std::array<double, block_size<B>> mixed{};
+  kernels_.weigh_rows(cholesky_->pattern(), cholesky_->inverse(), column, right_hand_side_.data(), own.data(),
+                      mixed.data());
+  Block sum = covariance;
+  for (int row = 0; row < B; ++row) {
+    for (int c = 0; c < B; ++c) {
+      const int place = c * block_stride<B> + row;
+      sum[row][c] += own[place] + mixed[place] + mixed[row * block_stride<B> + c];
+    }
+    if (!(own[row * block_stride<B> + row] <= most_cancelled * sum[row][row])) return false;
+  }
+  covariance = sum;
+  return true;
+}
+
+template <int B>
+void BlockCovariance<B>::clear(std::span<const int> columns) {
+  for (const int column : columns)
+    std::fill_n(&right_hand_side_[std::size_t{block_size<B>} * column], block_size<B>, 0.0);
 }
 
 template <int B>
 auto BlockCovariance<B>::propagate(std::span<const Term> terms) -> Block {
-  substitute_forward(terms, right_hand_side_);
-  Block product{};
-  for (const int column : path_) {
-    double* y = &right_hand_side_[std::size_t{block_size<B>} * column];
-    for (const double* part = y; part < y + block_size<B>; part += block_stride<B>) {
-      for (int row = 0; row < B; ++row) {
-        for (int c = 0; c < B; ++c) product[row][c] += part[row] * part[c];
-      }
-    }
-    std::fill_n(y, block_size<B>, 0.0);
+  const CholeskyPattern& pattern = cholesky_->pattern();
+  const int meeting = lay_out(terms, right_hand_side_);
+  const auto trunk = std::ranges::find(path_, meeting);
+  Block covariance{};
+  walk({path_.begin(), trunk}, covariance);
+  if (trunk == path_.end()) return covariance;
+  if (look_up(meeting, covariance)) {
+    clear({&pattern.rows[pattern.column_start[meeting]],
+           pattern.rows.data() + pattern.column_start[meeting + 1]});
+  } else {
+    walk({trunk, path_.end()}, covariance);
   }
-  return product;
+  return covariance;
 }
 
 template <int B>
 void BlockCovariance<B>::correlate(std::span<const Term> terms) {
   response_.clear();
-  substitute_forward(terms, response_);
-  block_kernels(B).backward_rows(cholesky_->pattern(), cholesky_->values(), response_.data());
+  lay_out(terms, response_);
+  kernels_.forward_rows(cholesky_->pattern(), cholesky_->values(), path_, response_.data());
+  kernels_.backward_rows(cholesky_->pattern(), cholesky_->values(), response_.data());
 }
 
 template <int B>

@@ -23,7 +23,7 @@ class BlockCovariance {
     int node;
     Block jacobian;
   };
-  /// The covariance of the sum of jacobian x[node] over any nodes. It walks their paths to the root of the
+  /// The covariance of the sum of jacobian x[node] over any nodes. It walks their paths up the
   /// elimination tree, so it costs far more than the two above.
   Block propagate(std::span<const Term> terms);
 
@@ -32,9 +32,17 @@ class BlockCovariance {
   [[nodiscard]] Block response(int node) const;
 
  private:
-  void substitute_forward(std::span<const Term> terms, std::vector<double>& rows);
+  /// Puts the terms into `rows` and their paths into `path_`. Returns the column where all paths have met,
+  /// or one past the last if they never do.
+  int lay_out(std::span<const Term> terms, std::vector<double>& rows);
+  /// Substitutes along these columns, and adds what they give to the covariance.
+  void walk(std::span<const int> columns, Block& covariance);
+  /// Adds what the columns from this one to the root would give, unless too many digits cancel.
+  bool look_up(int column, Block& covariance) const;
+  void clear(std::span<const int> columns);
 
   const BlockCholesky<B>* cholesky_;
+  BlockKernels kernels_ = block_kernels(B);
   std::vector<double> right_hand_side_;  ///< All zero between calls.
   std::vector<double> response_;
   std::vector<int> path_;

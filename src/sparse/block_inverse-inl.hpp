@@ -14,6 +14,12 @@
 HWY_BEFORE_NAMESPACE();
 namespace surefoot::HWY_NAMESPACE {
 
+/// The entry of a row that the column is known to have. It is usually the `guess`.
+HWY_INLINE int find_entry(const int* start, const int* rows, int row, int column, int guess) {
+  if (guess < start[column + 1] && rows[guess] == row) return guess;
+  return static_cast<int>(std::lower_bound(rows + start[column], rows + start[column + 1], row) - rows);
+}
+
 /// Takahashi's recurrence. With U = L D^-1 for the diagonal blocks D of L, and Z the inverse,
 /// Z(i, j) = -sum_k Z(i, k) U(k, j), and Z(j, j) = D^-T D^-1 - sum_k Z(k, j)' U(k, j).
 template <int B>
@@ -39,10 +45,7 @@ void invert_blocks(const CholeskyPattern& pattern, const double* factor, double*
       InnerProducts<B> mirrored;
       int known = pattern.column_start[k];
       for (int target = entry + 1; target < end; ++target) {
-        if (rows[++known] != rows[target]) {
-          known = static_cast<int>(
-              std::lower_bound(rows + known, rows + pattern.column_start[k + 1], rows[target]) - rows);
-        }
+        known = find_entry(pattern.column_start.data(), rows, rows[target], k, known + 1);
         right.subtract_product(block_at<B>(inverse, known), block_at<B>(inverse, target));
         mirrored.add(block_at<B>(inverse, known), block_at<B>(unit.data(), target - begin));
       }
@@ -100,18 +103,15 @@ class PanelInverter {
   /// Z is stored below the diagonal only, so the row turns there and goes on down a column.
   void find_row(int place) {
     const int* panel_rows = rows_ + start_[first_];
-    const auto find = [&](int row, int column, int guess) {
-      if (guess < start_[column + 1] && rows_[guess] == row) return guess;
-      return static_cast<int>(std::lower_bound(rows_ + start_[column], rows_ + start_[column + 1], row) -
-                              rows_);
-    };
     const int row = panel_rows[place];
     for (int k = 0; k < place; ++k) {
       const int column = panel_rows[k];
-      known_[k] = find(row, column, (place + 1 < places_ ? known_[k] : start_[column + 1]) - 1);
+      known_[k] =
+          find_entry(start_, rows_, row, column, (place + 1 < places_ ? known_[k] : start_[column + 1]) - 1);
     }
     known_[place] = start_[row];
-    for (int k = place + 1; k < places_; ++k) known_[k] = find(panel_rows[k], row, known_[k - 1] + 1);
+    for (int k = place + 1; k < places_; ++k)
+      known_[k] = find_entry(start_, rows_, panel_rows[k], row, known_[k - 1] + 1);
   }
 
   HWY_INLINE void subtract_mirrored(int place, int column, RegisterBlock<B>& sum) {
@@ -157,6 +157,30 @@ void invert_panels(const CholeskyPattern& pattern, const double* factor, double*
     while (first > 0 && end - first < widest_panel && pattern.shares_rows_with_next(first - 1)) --first;
     inverter.invert(first, end - first);
     end = first;
+  }
+}
+
+template <int B>
+void weigh_row_blocks(const CholeskyPattern& pattern, const double* inverse, int column, const double* x,
+                      double* own, double* mixed) {
+  const int* start = pattern.column_start.data();
+  const int* rows = pattern.rows.data();
+  const auto add = [&](const RegisterBlock<B>& negative, int row, double* target) HWY_ATTR {
+    alignas(64) double left[block_size<B>];
+    negative.store(left);
+    subtract_one<B>(left, block_at<B>(x, row), target);
+  };
+  for (int entry = start[column]; entry < start[column + 1]; ++entry) {
+    const int row = rows[entry];
+    RegisterBlock<B> diagonal;
+    subtract_times(block_at<B>(x, row), block_at<B>(inverse, start[row]), diagonal);
+    add(diagonal, row, own);
+    RegisterBlock<B> below;
+    for (int other = entry + 1, known = start[row]; other < start[column + 1]; ++other) {
+      known = find_entry(start, rows, rows[other], row, known + 1);
+      subtract_times(block_at<B>(x, rows[other]), block_at<B>(inverse, known), below);
+    }
+    add(below, row, mixed);
   }
 }
 

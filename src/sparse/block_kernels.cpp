@@ -161,10 +161,26 @@ void backward_row_blocks(const CholeskyPattern& pattern, const double* factor, d
 }
 
 template <int B>
+void square_row_blocks(std::span<const int> columns, const double* x, double* square) {
+  RegisterBlock<B> sum;
+  for (const int column : columns)
+    subtract_times_transposed(block_at<B>(x, column), block_at<B>(x, column), sum);
+  alignas(64) double negative[block_size<B>];
+  sum.store(negative);
+  transpose_block<B>(negative, -1, square);
+}
+
+template <int B>
 BlockKernels kernels_of_size() {
-  return {add_edge_blocks<B>,    B > 4 ? factor_panels<B> : factor_columns<B>, forward_blocks<B>,
-          backward_blocks<B>,    B > 4 ? invert_panels<B> : invert_blocks<B>,  forward_row_blocks<B>,
-          backward_row_blocks<B>};
+  return {add_edge_blocks<B>,
+          B > 4 ? factor_panels<B> : factor_columns<B>,
+          forward_blocks<B>,
+          backward_blocks<B>,
+          B > 4 ? invert_panels<B> : invert_blocks<B>,
+          forward_row_blocks<B>,
+          backward_row_blocks<B>,
+          square_row_blocks<B>,
+          weigh_row_blocks<B>};
 }
 
 BlockKernels kernels_of_target(int block) {

@@ -36,11 +36,17 @@ struct BlockKernels {
   /// The inverse matrix at the factor's entries.
   void (*invert)(const CholeskyPattern&, const double* factor, double* inverse);
 
-  // These two take B right-hand sides at once, as the rows of X, which has a block for each column.
+  // These take B right-hand sides at once, as the rows of X, which has a block for each column.
   /// X = X L^-T, where X is zero off `path`, which lists each of its columns before their parent.
   void (*forward_rows)(const CholeskyPattern&, const double* factor, std::span<const int> path, double* x);
   /// X = X L^-1
   void (*backward_rows)(const CholeskyPattern&, const double* factor, double* x);
+  /// The block X X', over these columns.
+  void (*square_rows)(std::span<const int> columns, const double* x, double* square);
+  /// X Z X' for the inverse Z, where X is zero off the rows of `column`. Z's diagonal blocks add to the block
+  /// `own`, and those below it to `mixed`.
+  void (*weigh_rows)(const CholeskyPattern&, const double* inverse, int column, const double* x, double* own,
+                     double* mixed);
 };
 
 /// The kernels for this processor.

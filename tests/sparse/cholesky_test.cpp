@@ -91,18 +91,20 @@ void expect_agreement_with_dense(int nodes, int shortcuts) {
     EXPECT_LT(gap(covariance.marginal(j), block(j, j)), tolerance);
     EXPECT_LT(gap(covariance.across(index, links[index]), block(i, j)), tolerance);
   }
-  const int p = nodes / 2;
-  const int q = nodes - 1;
-  const Square<B> a = random_block<B>(random);
-  const Square<B> b = random_block<B>(random);
-  const std::array<typename BlockCovariance<B>::Term, 2> terms{
-      {{p, packed_block<B>(a)}, {q, packed_block<B>(b)}}};
-  const auto response = [&](int node) -> Square<B> {
-    return block(node, p) * a.transpose() + block(node, q) * b.transpose();
-  };
-  EXPECT_LT(gap(covariance.propagate(terms), a * response(p) + b * response(q)), 100 * tolerance);
-  covariance.correlate(terms);
-  EXPECT_LT(gap(covariance.response(1), response(1)), 10 * tolerance);
+  for (int trial = 0; trial < 16; ++trial) {
+    std::vector<typename BlockCovariance<B>::Term> terms;
+    Eigen::MatrixXd jacobian = Eigen::MatrixXd::Zero(B, B * nodes);
+    Eigen::MatrixXd response = jacobian.transpose();
+    for (int k = 0; k <= trial % 4; ++k) {
+      const Square<B> part = random_block<B>(random) / B;
+      terms.push_back({random.below(nodes), packed_block<B>(part)});
+      jacobian.middleCols(B * terms.back().node, B) += part;
+      response += inverse.middleCols(B * terms.back().node, B) * Eigen::MatrixXd(part.transpose());
+    }
+    EXPECT_LT(gap(covariance.propagate(terms), Eigen::MatrixXd(jacobian * response)), 10 * tolerance);
+    covariance.correlate(terms);
+    EXPECT_LT(gap(covariance.response(1), response.middleRows(B, B)), 3 * tolerance);
+  }
 }
 
 TEST(BlockCholesky, MatchesDenseAlgebraOnEveryVectorTarget) {
@@ -116,6 +118,29 @@ TEST(BlockCholesky, MatchesDenseAlgebraOnEveryVectorTarget) {
     }
   }
   hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST(BlockCovariance, ADifferenceKeepsItsDigitsBesideAHugeSharedError) {
+  // Resistors in series, with a huge one to the ground.
+  const int nodes = 200;
+  Random random(1);
+  const std::vector<Link> links = random_links(nodes, 0, random);
+  const CholeskyPattern pattern(nodes, links);
+  const auto scaled = [](double factor) { return packed_block<3>(factor * Square<3>::Identity()); };
+  BlockCholesky<3> matrix(pattern);
+  matrix.clear();
+  matrix.add_diagonal(pattern.node_at.back(), scaled(1e-12));
+  for (int index = 0; index < nodes - 1; ++index) {
+    for (const int node : {index, index + 1}) matrix.add_diagonal(node, scaled(1));
+    matrix.add_link(index, links[index], scaled(-1));
+  }
+  ASSERT_TRUE(matrix.factor());
+  BlockCovariance<3> covariance(matrix);
+  ASSERT_GT(covariance.marginal(7)[0][0], 1e11);
+  for (int node = 0; node + 7 < nodes; ++node) {
+    const std::array<BlockCovariance<3>::Term, 2> terms{{{node, scaled(-0.3)}, {node + 7, scaled(0.3)}}};
+    EXPECT_NEAR(covariance.propagate(terms)[1][1], 7 * 0.09, 1e-9);
+  }
 }
 
 TEST(BlockCholesky, SaysWhenTheMatrixIsNotPositiveDefinite) {
