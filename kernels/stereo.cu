@@ -1,5 +1,6 @@
 #include "kernels/launch.cuh"
 #include "kernels/stereo_kernels.hpp"
+#include "kernels/stereo_sample.cuh"
 
 namespace surefoot::cuda {
 namespace {
@@ -79,6 +80,26 @@ __global__ void __launch_bounds__(block_threads, 3) stereo_fit(const FitTask* ta
   if (threadIdx.x == 0) results[blockIdx.x] = state.fit;
 }
 
+__global__ void __launch_bounds__(block_threads, 3)
+    stereo_search(const SearchTask* tasks, SearchEnd* results) {
+  __shared__ stereo::FitState state;
+  __shared__ float of_warp[BlockTeam::warps][BlockTeam::most_sums];
+  __shared__ stereo::FitArrays arrays;
+  __shared__ int count;
+  const SearchTask& task = tasks[blockIdx.x];
+  const int drawn = threadIdx.x < warp_threads ? draw_matches(task) : 0;
+  if (threadIdx.x == 0) {
+    const int pitch = stereo::pitch_of(drawn);
+    results[blockIdx.x].count = count = drawn;
+    arrays = {task.work, task.work + stereo::point_rows * pitch, task.output + pitch, pitch};
+  }
+  __syncthreads();
+  if (count < task.sampling.least_count) return;
+  gather_sample(task, count);
+  fit_frame(BlockTeam{of_warp}, arrays, task.start, task.schedule, state);
+  if (threadIdx.x == 0) results[blockIdx.x].fit = state.fit;
+}
+
 }  // namespace
 
 cudaError_t launch_stereo_split(const stereo::SplitArrays* frames, int count, const stereo::SplitPlan& plan,
@@ -88,6 +109,11 @@ cudaError_t launch_stereo_split(const stereo::SplitArrays* frames, int count, co
 
 cudaError_t launch_stereo_fit(const FitTask* tasks, int count, stereo::Fit* results, cudaStream_t stream) {
   return launch(stereo_fit, count, stream, tasks, results);
+}
+
+cudaError_t launch_stereo_search(const SearchTask* tasks, int count, SearchEnd* results,
+                                 cudaStream_t stream) {
+  return launch(stereo_search, count, stream, tasks, results);
 }
 
 }  // namespace surefoot::cuda

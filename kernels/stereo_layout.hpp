@@ -1,5 +1,7 @@
 #pragma once
 
+#include "kernels/host_device.hpp"
+
 // What every backend agrees on for stereo motion. Coordinates are those of K^-1, and lengths are in
 // baselines.
 //
@@ -19,11 +21,14 @@
 // A wide scale stands for wrong matches, not for noise, and a long translation must not explain them as noisy
 // depths. So that correction, and the x and y of the derivative by d, shrink by the slack: the last scale
 // over the present one.
+//
+// A search is reweighting on a sample. Going along the matches, one is drawn when the weight gathered since
+// the last reaches the stride, and takes that weight. So the sample's weights add up to about the same.
 
 namespace surefoot::stereo {
 
 /// Arrays hold a row for each coordinate, filled with zeros to a whole number of the widest vector.
-constexpr int pitch_of(int matches) { return (matches + 31) / 32 * 32; }
+SUREFOOT_HOST_DEVICE constexpr int pitch_of(int matches) { return (matches + 31) / 32 * 32; }
 
 inline constexpr int view_rows = 8;
 inline constexpr int gamma_size = 13;
@@ -62,6 +67,15 @@ struct Schedule {
   float tolerance;  ///< At the last scale, it ends with a step that moves the predictions by less than this.
   int max_steps;    ///< With 0, the start is only evaluated.
 };
+
+struct Sampling {
+  float stride;           ///< With 0, every match that has weight is drawn.
+  float least_disparity;  ///< The typical one counts as at least this.
+  int least_count;        ///< At least 1. A smaller sample is not searched.
+};
+
+/// The typical disparity is a third of the way up a list of under 256 matches, which lie this far apart.
+SUREFOOT_HOST_DEVICE constexpr int typical_spacing(int count) { return count < 256 ? 1 : count / 128; }
 
 /// A short step moves the predictions by less than this share of the scale.
 inline constexpr double short_step = 0.05;

@@ -46,6 +46,14 @@ struct FitArrays {
   int pitch;
 };
 
+/// A match pulls on the translation as the square of its disparity, and a wrong disparity is often large. So
+/// in a search none pulls more than a typical one, and one that leaps between the frames pulls less.
+SUREFOOT_HOST_DEVICE float limited_pull(float weight, float before, float after, float typical, float least) {
+  const float size = before / typical;
+  const float leap = (after - before) / (0.1F * fabsf(after < before ? after : before) + least);
+  return weight / ((1 + size * size) * (1 + leap * leap * leap * leap));
+}
+
 /// Where (row, column) of a symmetric matrix lies in its upper triangle.
 SUREFOOT_HOST_DEVICE int packed_index(int row, int column, int size) {
   const int first = row < column ? row : column;

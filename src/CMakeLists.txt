@@ -41,6 +41,7 @@ add_library(surefoot_objects OBJECT
   cpu/reference/shapes.cpp
   cpu/shape_kernels.cpp
   cpu/stereo.cpp
+  cpu/stereo_sample.cpp
   cpu/voxel_filter.cpp
   cpu/weighted_solver.cpp
   image/corners.cpp

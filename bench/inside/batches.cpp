@@ -39,6 +39,9 @@ class TimedPaths final : public HotPaths, IcpPath {
   std::vector<stereo::Fit> fit_motions(std::span<const FitJob> jobs, Monitor& monitor) override {
     return timed([&] { return inner_->fit_motions(jobs, monitor); });
   }
+  std::vector<Searched> search_motions(std::span<const SearchJob> jobs, Monitor& monitor) override {
+    return timed([&] { return inner_->search_motions(jobs, monitor); });
+  }
   void solve_graphs(std::span<const GraphJob> jobs, Monitor& monitor) override {
     hot_seconds += fastest_of(1, [&] { inner_->solve_graphs(jobs, monitor); });
   }

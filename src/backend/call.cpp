@@ -69,6 +69,15 @@ std::vector<stereo::Fit> Call::fit_motions(std::span<const FitJob> jobs) {
   return fits;
 }
 
+std::vector<Searched> Call::search_motions(std::span<const SearchJob> jobs) {
+  if (jobs.empty()) return {};
+  std::size_t matches = 0;
+  for (const SearchJob& job : jobs) matches += job.whole.count;
+  std::vector<Searched> found;
+  dispatch(matches, [&](HotPaths& backend) { found = backend.search_motions(jobs, monitor_); });
+  return found;
+}
+
 void Call::for_each_graph(std::span<const std::size_t> edges, const std::function<void(std::size_t)>& body) {
   std::size_t size = 0;
   for (const std::size_t count : edges) size += count <= max_device_graph_edges ? count : 0;

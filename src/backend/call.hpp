@@ -27,6 +27,7 @@ class Call {
   std::vector<patch::Outcome> refine_patches(const PatchBatch& batch);
   std::vector<Split> split_matches(const SplitBatch& batch);
   std::vector<stereo::Fit> fit_motions(std::span<const FitJob> jobs);
+  std::vector<Searched> search_motions(std::span<const SearchJob> jobs);
 
   /// parallel_for over graphs of these sizes, for bodies that call solve_graph(). Where the GPU suits, it
   /// gets their jobs in batches.

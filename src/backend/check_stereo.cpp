@@ -26,6 +26,29 @@ struct CheckedFrames {
                                            stereo::MatchTable(scenes[1].rig, scenes[1].frame.matches)};
 };
 
+double motion_gap(const stereo::Fit& fit, const stereo::Fit& expected) {
+  return std::max(largest_gap(fit.motion.rotation, expected.motion.rotation),
+                  largest_gap(fit.motion.translation, expected.motion.translation));
+}
+
+/// Samples must be the same exactly.
+double search_gap(HotPaths& backend, HotPaths& reference, std::span<const FitJob> frames, float pixel) {
+  std::vector<SearchJob> jobs;
+  for (const FitJob& frame : frames) {
+    for (const float stride : {0.0F, 2.0F, 100.0F})
+      jobs.push_back({frame, {stride, 4 * pixel, stereo::least_inliers}});
+  }
+  Monitor monitor;
+  const std::vector<Searched> found = backend.search_motions(jobs, monitor);
+  const std::vector<Searched> expected = reference.search_motions(jobs, monitor);
+  double largest = 0;
+  for (std::size_t k = 0; k < jobs.size(); ++k) {
+    if (found[k].weights != expected[k].weights) return HUGE_VAL;
+    largest = std::max(largest, motion_gap(found[k].fit, expected[k].fit));
+  }
+  return largest;
+}
+
 }  // namespace
 
 double check_rd_cr(HotPaths& backend, HotPaths& reference) {
@@ -71,11 +94,8 @@ double check_reweighting(HotPaths& backend, HotPaths& reference) {
   Monitor monitor;
   const std::vector<stereo::Fit> fits = backend.fit_motions(jobs, monitor);
   const std::vector<stereo::Fit> expected = reference.fit_motions(jobs, monitor);
-  double largest = 0;
-  for (std::size_t k = 0; k < jobs.size(); ++k) {
-    largest = std::max({largest, largest_gap(fits[k].motion.rotation, expected[k].motion.rotation),
-                        largest_gap(fits[k].motion.translation, expected[k].motion.translation)});
-  }
+  double largest = search_gap(backend, reference, jobs, frames.tables[0].pixel());
+  for (std::size_t k = 0; k < jobs.size(); ++k) largest = std::max(largest, motion_gap(fits[k], expected[k]));
   return largest;
 }
 

@@ -64,6 +64,7 @@ class HotPaths {
 
   virtual std::vector<Split> split_matches(const SplitBatch& batch, Monitor& monitor) = 0;
   virtual std::vector<stereo::Fit> fit_motions(std::span<const FitJob> jobs, Monitor& monitor) = 0;
+  virtual std::vector<Searched> search_motions(std::span<const SearchJob> jobs, Monitor& monitor) = 0;
 };
 
 }  // namespace surefoot

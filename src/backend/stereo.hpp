@@ -48,4 +48,16 @@ struct FitJob {
   float* residuals = nullptr;  ///< Gets a row of squared residuals, from before the last step.
 };
 
+struct SearchJob {
+  FitJob whole;  ///< Its residuals are not used.
+  stereo::Sampling sampling{};
+};
+
+/// The rows have an entry for each match of the sample, and are padded. They are empty if it was too small.
+struct Searched {
+  stereo::Fit fit{};
+  std::vector<float> weights;
+  std::vector<float> residuals;
+};
+
 }  // namespace surefoot

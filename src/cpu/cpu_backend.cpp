@@ -6,6 +6,7 @@
 #include "cpu/patches.hpp"
 #include "cpu/shape_kernels.hpp"
 #include "cpu/stereo.hpp"
+#include "cpu/stereo_sample.hpp"
 #include "pose_graph/likelihood.hpp"
 #include "pose_graph/spatial/spatial_solver.hpp"
 
@@ -60,6 +61,15 @@ class CpuBackend final : public HotPaths {
       fits[k] = cpu::fit_motion(jobs[k]);
     });
     return fits;
+  }
+
+  std::vector<Searched> search_motions(std::span<const SearchJob> jobs, Monitor& monitor) override {
+    std::vector<Searched> found(jobs.size());
+    parallel_for(found.size(), [&](std::size_t k) {
+      monitor.poll();
+      found[k] = search_on_host(jobs[k], cpu::fit_motion);
+    });
+    return found;
   }
 
  private:

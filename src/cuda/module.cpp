@@ -72,6 +72,11 @@ class CudaBackend final : public HotPaths {
     return cuda::fit_motions(*gpu_, jobs, monitor);
   }
 
+  std::vector<Searched> search_motions(std::span<const SearchJob> jobs, Monitor& monitor) override {
+    const DeviceScope scope(device_);
+    return cuda::search_motions(*gpu_, jobs, monitor);
+  }
+
  private:
   int device_;
   std::unique_ptr<Gpu> gpu_;

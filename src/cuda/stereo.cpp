@@ -7,6 +7,9 @@
 namespace surefoot::cuda {
 namespace {
 
+int matches_of(const auto& job) { return job.count; }
+int matches_of(const SearchJob& job) { return job.whole.count; }
+
 /// Calls run(part, first, columns) on runs of jobs that fit the device, with `rows` floats for each column.
 template <class Job, class Run>
 void in_parts(Gpu& gpu, std::span<const Job> jobs, int rows, Monitor& monitor, Run run) {
@@ -14,12 +17,12 @@ void in_parts(Gpu& gpu, std::span<const Job> jobs, int rows, Monitor& monitor, R
   constexpr std::size_t frame_bytes = 4096;
   std::vector<std::size_t> bytes(jobs.size());
   std::ranges::transform(jobs, bytes.begin(), [rows](const Job& job) {
-    return frame_bytes + sizeof(float) * rows * stereo::pitch_of(job.count);
+    return frame_bytes + sizeof(float) * rows * stereo::pitch_of(matches_of(job));
   });
   gpu.in_parts(bytes, [&](std::size_t first, std::size_t count) {
     monitor.poll();
     std::size_t columns = 0;
-    for (const Job& job : jobs.subspan(first, count)) columns += stereo::pitch_of(job.count);
+    for (const Job& job : jobs.subspan(first, count)) columns += stereo::pitch_of(matches_of(job));
     run(jobs.subspan(first, count), first, columns);
   });
 }
@@ -82,6 +85,11 @@ void split_part(Gpu& gpu, const SplitBatch& batch, std::size_t columns, Split* s
 
 constexpr int fit_input_rows = stereo::point_rows + 1;
 
+void stage_matches(const FitJob& job, float* rows) {
+  const int pitch = stereo::pitch_of(job.count);
+  std::copy_n(job.weights, pitch, std::copy_n(job.points, stereo::point_rows * pitch, rows));
+}
+
 void fit_part(Gpu& gpu, std::span<const FitJob> jobs, std::size_t columns, stereo::Fit* fits) {
   using Block = FrameBlock<FitTask, stereo::Fit>;
   const auto block_at = [&](std::byte* base) {
@@ -93,8 +101,7 @@ void fit_part(Gpu& gpu, std::span<const FitJob> jobs, std::size_t columns, stere
   for (std::size_t k = 0, at = 0; k < jobs.size(); ++k) {
     const FitJob& job = jobs[k];
     const int pitch = stereo::pitch_of(job.count);
-    std::copy_n(job.weights, pitch,
-                std::copy_n(job.points, stereo::point_rows * pitch, host.inputs + fit_input_rows * at));
+    stage_matches(job, host.inputs + fit_input_rows * at);
     const float* points = device.inputs + fit_input_rows * at;
     host.tasks[k] = {
         {points, points + stereo::point_rows * pitch, device.outputs + at, pitch}, job.start, job.schedule};
@@ -110,6 +117,52 @@ void fit_part(Gpu& gpu, std::span<const FitJob> jobs, std::size_t columns, stere
   for (const float* residuals = host.outputs; const FitJob& job : jobs) {
     std::copy_n(residuals, job.count, job.residuals);
     residuals += stereo::pitch_of(job.count);
+  }
+}
+
+/// The last row holds the drawn columns.
+constexpr int search_device_rows = search_output_rows + search_work_rows + 1;
+
+void search_part(Gpu& gpu, std::span<const SearchJob> jobs, std::size_t columns, Searched* found) {
+  using Block = FrameBlock<SearchTask, SearchEnd>;
+  const auto block_at = [&](std::byte* base, int rows) {
+    return Block(base, jobs.size(), fit_input_rows * columns, rows * columns);
+  };
+  const Block device =
+      block_at(gpu.arena.reserve(block_at(nullptr, search_device_rows).bytes), search_device_rows);
+  const Block host =
+      block_at(gpu.staging.reserve(block_at(nullptr, search_output_rows).bytes), search_output_rows);
+  float* const work = device.outputs + search_output_rows * columns;
+  int* const drawn = reinterpret_cast<int*>(work + search_work_rows * columns);
+  for (std::size_t k = 0, at = 0; k < jobs.size(); ++k) {
+    const FitJob& whole = jobs[k].whole;
+    const int pitch = stereo::pitch_of(whole.count);
+    stage_matches(whole, host.inputs + fit_input_rows * at);
+    const float* points = device.inputs + fit_input_rows * at;
+    host.tasks[k] = {points,
+                     points + stereo::point_rows * pitch,
+                     drawn + at,
+                     work + search_work_rows * at,
+                     device.outputs + search_output_rows * at,
+                     pitch,
+                     jobs[k].sampling,
+                     whole.start,
+                     whole.schedule};
+    at += pitch;
+  }
+  gpu.upload(device.tasks, host.tasks, host.upload_bytes);
+  check(launch_stereo_search(device.tasks, static_cast<int>(jobs.size()), device.results, gpu.stream()),
+        "searching for motions");
+  gpu.download(host.results, device.results, jobs.size() * sizeof(SearchEnd));
+  gpu.download(host.outputs, device.outputs, search_output_rows * columns * sizeof(float));
+  gpu.wait();
+  const float* rows = host.outputs;
+  for (std::size_t k = 0; k < jobs.size(); ++k) {
+    const auto& [fit, count] = host.results[k];
+    const int pitch = stereo::pitch_of(count);
+    if (count >= jobs[k].sampling.least_count)
+      found[k] = {fit, {rows, rows + pitch}, {rows + pitch, rows + 2 * pitch}};
+    rows += search_output_rows * stereo::pitch_of(jobs[k].whole.count);
   }
 }
 
@@ -131,6 +184,15 @@ std::vector<stereo::Fit> fit_motions(Gpu& gpu, std::span<const FitJob> jobs, Mon
              fit_part(gpu, part, columns, &fits[first]);
            });
   return fits;
+}
+
+std::vector<Searched> search_motions(Gpu& gpu, std::span<const SearchJob> jobs, Monitor& monitor) {
+  std::vector<Searched> found(jobs.size());
+  in_parts(gpu, jobs, fit_input_rows + search_device_rows, monitor,
+           [&](std::span<const SearchJob> part, std::size_t first, std::size_t columns) {
+             search_part(gpu, part, columns, &found[first]);
+           });
+  return found;
 }
 
 }  // namespace surefoot::cuda

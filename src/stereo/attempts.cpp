@@ -1,7 +1,6 @@
 #include "stereo/attempts.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <numeric>
 #include <utility>
 
@@ -23,77 +22,6 @@ constexpr float row_gap_per_noise = 5;
 /// In baselines. Over a longer way, the noise of the depths explains any flow.
 constexpr double longest_translation = 100;
 
-/// Matches drawn in proportion to their weights, which add up to the same.
-struct Sample {
-  Sample() = default;
-  explicit Sample(const Attempt& attempt) {
-    const MatchTable& table = *attempt.table;
-    const std::vector<float>& from = attempt.found.weights;
-    if (attempt.sample == INT_MAX && std::ranges::count(from, 0.0F) == table.pitch() - table.count()) {
-      count = table.count();
-      points = table.points();
-      weights = from;
-    } else {
-      draw(table, from, std::reduce(from.begin(), from.end()) / static_cast<float>(attempt.sample));
-    }
-    pulls.resize(weights.size());
-    residuals.resize(weights.size());
-    limit_pulls(pitch_of(count), 4 * table.pixel());
-  }
-
-  void draw(const MatchTable& table, const std::vector<float>& from, float step) {
-    std::vector<int> drawn(table.count() + 1);
-    weights.resize(table.pitch() + 1);
-    int taken = 0;
-    float gathered = 0;
-    for (int k = 0; k < table.count(); ++k) {
-      gathered += from[k];
-      drawn[taken] = k;
-      weights[taken] = gathered;
-      const int takes = static_cast<int>(from[k] > 0) & static_cast<int>(gathered >= step);
-      taken += takes;
-      // Without a branch, which could not be predicted.
-      gathered = std::bit_cast<float>(std::bit_cast<int>(gathered) & (takes - 1));
-    }
-    count = taken;
-    const int pitch = pitch_of(count);
-    weights[count] = 0;
-    weights.resize(pitch);
-    rows.resize(static_cast<std::size_t>(point_rows) * pitch);
-    for (int row = 0; row < point_rows; ++row) {
-      const float* source = table.points() + row * table.pitch();
-      for (int k = 0; k < taken; ++k) rows[row * pitch + k] = source[drawn[k]];
-    }
-    points = rows.data();
-  }
-
-  /// A match pulls on the translation as the square of its disparity, and a wrong disparity is often large.
-  /// So in the search none pulls more than a typical one, and one that leaps between the frames pulls less.
-  void limit_pulls(int pitch, float least) {
-    if (count == 0) return;
-    const float* before = points + 2 * pitch;
-    const float* after = points + 5 * pitch;
-    constexpr int enough = 128;
-    std::vector<float> sorted;
-    for (int k = 0; k < count; k += std::max(count / enough, 1)) sorted.push_back(before[k]);
-    const auto third = sorted.begin() + std::ssize(sorted) / 3;
-    std::ranges::nth_element(sorted, third);
-    const float typical = std::max(*third, least);
-    for (int k = 0; k < pitch; ++k) {
-      const float size = before[k] / typical;
-      const float leap = (after[k] - before[k]) / (0.1F * std::abs(std::min(before[k], after[k])) + least);
-      pulls[k] = weights[k] / ((1 + size * size) * (1 + leap * leap * leap * leap));
-    }
-  }
-
-  int count = 0;
-  const float* points = nullptr;  ///< The table's, or `rows`.
-  std::vector<float> rows;
-  std::vector<float> weights;
-  std::vector<float> pulls;  ///< The weights in the search.
-  std::vector<float> residuals;
-};
-
 float scale_for(float noise, const MatchTable& table) {
   return std::max(scale_per_noise * noise, least_scale * table.pixel());
 }
@@ -108,35 +36,36 @@ float noise_of(const Attempt& attempt, std::span<const float> residuals, std::sp
   return sane && stands_out(weights, residuals, scale_for(noise, *attempt.table)) ? noise : 0;
 }
 
+SearchJob search_job(const Attempt& attempt) {
+  const MatchTable& table = *attempt.table;
+  const std::vector<float>& weights = attempt.found.weights;
+  const float pixel = table.pixel();
+  // A scale of 1 is 45 degrees, which takes in every match.
+  const float first = std::max(attempt.near ? 0.0F : 1.0F, 3 * search_scale * pixel);
+  const float stride = attempt.sample == INT_MAX
+                           ? 0
+                           : std::reduce(weights.begin(), weights.end()) / static_cast<float>(attempt.sample);
+  return {{table.points(),
+           weights.data(),
+           table.count(),
+           attempt.found.fit.motion,
+           {first, search_scale * pixel, 0.3F * pixel, 50}},
+          {stride, 4 * pixel, least_inliers}};
+}
+
 /// Leaves each attempt's motion and noise, unless it is given up.
 void search_samples(Call& call, std::span<Attempt> attempts, float max_noise) {
-  std::vector<Sample> samples(attempts.size());
-  parallel_for(attempts.size(), [&](std::size_t k) { samples[k] = Sample(attempts[k]); });
-  std::vector<FitJob> jobs;
-  std::vector<std::size_t> owners;
-  for (std::size_t k = 0; k < attempts.size(); ++k) {
-    Sample& sample = samples[k];
-    if (sample.count < least_inliers) continue;
-    const float pixel = attempts[k].table->pixel();
-    // A scale of 1 is 45 degrees, which takes in every match.
-    const float first = std::max(attempts[k].near ? 0.0F : 1.0F, 3 * search_scale * pixel);
-    jobs.push_back({sample.points,
-                    sample.pulls.data(),
-                    sample.count,
-                    attempts[k].found.fit.motion,
-                    {first, search_scale * pixel, 0.3F * pixel, 50},
-                    sample.residuals.data()});
-    owners.push_back(k);
-  }
-  const std::vector<Fit> fits = call.fit_motions(jobs);
-  parallel_for(fits.size(), [&](std::size_t job) {
-    Attempt& attempt = attempts[owners[job]];
-    const Sample& sample = samples[owners[job]];
-    const float limit = jobs[job].schedule.last_scale;
+  std::vector<SearchJob> jobs(attempts.size());
+  parallel_for(attempts.size(), [&](std::size_t k) { jobs[k] = search_job(attempts[k]); });
+  const std::vector<Searched> samples = call.search_motions(jobs);
+  parallel_for(samples.size(), [&](std::size_t k) {
+    Attempt& attempt = attempts[k];
+    const Searched& sample = samples[k];
+    const float limit = jobs[k].whole.schedule.last_scale;
     if (weight_where(sample.weights, sample.residuals, 0, std::min(limit * limit, attempt.squared_reach)) <=
         attempt.least_support)
       return;
-    attempt.found.fit = fits[job];
+    attempt.found.fit = sample.fit;
     attempt.found.noise = noise_of(attempt, sample.residuals, sample.weights, max_noise);
   });
 }

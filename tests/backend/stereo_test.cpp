@@ -1,6 +1,8 @@
 #include <algorithm>
 
+#include "backend/call.hpp"
 #include "core/se3.hpp"
+#include "stereo/match_table.hpp"
 #include "support/backends.hpp"
 #include "support/failure_sweep.hpp"
 #include "surefoot/simulate_matches.hpp"
@@ -69,6 +71,37 @@ TEST_P(StereoBackend, FindsTheReferencesMotionAndInliers) {
       EXPECT_LT(gap.tail<3>().norm(), 1e-4) << k;
     }
   }
+}
+
+TEST_P(StereoBackend, ASearchDrawsByWeightAndLeavesOutWhatHasNone) {
+  const SimulatedMatches right = simulate_matches({.matches = 1030, .noise = 0.1, .rate = 0});
+  // Three in four belong to another motion, and would win if they were drawn.
+  std::vector<StereoMatch> matches = right.frame.matches;
+  for (std::size_t k = 0; k < matches.size(); ++k) {
+    if (k % 4 != 1)
+      matches[k] = {matches[k].left, matches[k].right, matches[k].previous_left, matches[k].previous_right};
+  }
+  const stereo::MatchTable table(right.rig, matches);
+  std::vector<float> weights(table.pitch());
+  for (int k = 1; k < table.count(); k += 4) weights[k] = 1;
+  const FitJob whole{table.points(),
+                     weights.data(),
+                     table.count(),
+                     stereo::motion_of({}, 1),
+                     {1, 2 * table.pixel(), table.pixel() / 100, 50}};
+  const std::array jobs{SearchJob{whole, {0, 0.01F, 8}}, SearchJob{whole, {2.5F, 0.01F, 8}},
+                        SearchJob{whole, {40, 0.01F, 8}}};
+  shuffle_threads(1);
+  Call call(context(), {});
+  std::vector<Searched> found;
+  call.run([&] { found = call.search_motions(jobs); });
+  EXPECT_EQ(std::ranges::count(found[0].weights, 1), 258);
+  EXPECT_EQ(std::ranges::count(found[1].weights, 3), 86);
+  EXPECT_EQ(std::ranges::count(found[1].weights, 0), 10);
+  EXPECT_TRUE(found[2].weights.empty());
+  for (const int k : {0, 1})
+    EXPECT_NEAR(stereo::pose_of(found[k].fit.motion, right.rig.baseline).translation.z(),
+                right.T_previous_current(2, 3), 0.01);
 }
 
 TEST_P(StereoBackend, ReducedMeasurementsGiveEquation18AndLHasTheRank) {

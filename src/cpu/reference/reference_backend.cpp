@@ -6,6 +6,7 @@
 #include "cpu/reference/patches.hpp"
 #include "cpu/reference/shapes.hpp"
 #include "cpu/reference/stereo.hpp"
+#include "cpu/stereo_sample.hpp"
 
 namespace surefoot {
 namespace {
@@ -56,6 +57,15 @@ class ReferenceBackend final : public HotPaths {
       fits[k] = reference::fit_motion(jobs[k]);
     }
     return fits;
+  }
+
+  std::vector<Searched> search_motions(std::span<const SearchJob> jobs, Monitor& monitor) override {
+    std::vector<Searched> found(jobs.size());
+    for (std::size_t k = 0; k < found.size(); ++k) {
+      monitor.poll();
+      found[k] = search_on_host(jobs[k], reference::fit_motion);
+    }
+    return found;
   }
 
  private:
