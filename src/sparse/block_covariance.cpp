@@ -23,6 +23,23 @@ void add_packed(const typename BlockCholesky<B>::Block& block, double* packed) {
   }
 }
 
+/// For each row of X, what X Z X' would be on the rows of `column` if nothing were correlated.
+template <int B>
+std::array<double, B> term_sizes(const BlockCholesky<B>& cholesky, int column, const double* x) {
+  const CholeskyPattern& pattern = cholesky.pattern();
+  std::array<double, B> sizes{};
+  for (int entry = pattern.column_start[column]; entry < pattern.column_start[column + 1]; ++entry) {
+    const std::size_t at = pattern.rows[entry];
+    const double* marginal = cholesky.inverse() + std::size_t{block_size<B>} * pattern.column_start[at];
+    for (int k = 0; k < B; ++k) {
+      const double* part = x + block_size<B> * at + k * block_stride<B>;
+      for (int row = 0; row < B; ++row)
+        sizes[row] += part[row] * part[row] * marginal[k * block_stride<B> + k];
+    }
+  }
+  return sizes;
+}
+
 }  // namespace
 
 template <int B>
@@ -82,12 +99,13 @@ bool BlockCovariance<B>::look_up(int column, Block& covariance) const {
   kernels_.weigh_rows(cholesky_->pattern(), cholesky_->inverse(), column, right_hand_side_.data(), own.data(),
                       mixed.data());
   Block sum = covariance;
+  const std::array<double, B> sizes = term_sizes<B>(*cholesky_, column, right_hand_side_.data());
   for (int row = 0; row < B; ++row) {
     for (int c = 0; c < B; ++c) {
       const int place = c * block_stride<B> + row;
       sum[row][c] += own[place] + mixed[place] + mixed[row * block_stride<B> + c];
     }
-    if (!(own[row * block_stride<B> + row] <= most_cancelled * sum[row][row])) return false;
+    if (!(sizes[row] <= most_cancelled * sum[row][row])) return false;
   }
   covariance = sum;
   return true;

@@ -24,7 +24,7 @@ class BlockCovariance {
     Block jacobian;
   };
   /// The covariance of the sum of jacobian x[node] over any nodes. It walks their paths up the
-  /// elimination tree, so it costs far more than the two above.
+  /// elimination tree until they meet, so it costs far more than the two above.
   Block propagate(std::span<const Term> terms);
 
   /// That sum's covariance with every node: afterwards response(node) is its block.

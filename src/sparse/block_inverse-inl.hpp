@@ -125,7 +125,7 @@ class PanelInverter {
     RegisterBlock<B> sum;
     subtract_times(unit(entry), block_at<B>(factor_, entry), sum);
     subtract_mirrored(place, place, sum);
-    sum.store(block_at<B>(inverse_, entry));
+    store_transposed(sum, entry);
   }
 
   void solve_below(int place, int column) {
@@ -134,9 +134,14 @@ class PanelInverter {
     for (int k = column + 1; k <= place; ++k, left += block_size<B>)
       subtract_times_transposed(left, block_at<B>(inverse_, known_[k]), sum);
     subtract_mirrored(place, column, sum);
-    alignas(64) double transposed[block_size<B>];
-    sum.store(transposed);
-    transpose_block<B>(transposed, 1, block_at<B>(inverse_, known_[column]));
+    store_transposed(sum, known_[column]);
+  }
+
+  /// It also writes the padding, which narrow vectors leave out.
+  HWY_INLINE void store_transposed(const RegisterBlock<B>& sum, int entry) {
+    alignas(64) double block[block_size<B>];
+    sum.store(block);
+    transpose_block<B>(block, 1, block_at<B>(inverse_, entry));
   }
 
   const int* start_;

@@ -81,7 +81,13 @@ void expect_agreement_with_dense(int nodes, int shortcuts) {
   matrix.solve({x.data(), static_cast<std::size_t>(x.size())});
   EXPECT_LT((x - expected).norm(), tolerance);
 
+  std::fill_n(allocate_blocks(matrix.doubles()).get(), matrix.doubles(),
+              1.0);  // Dirties what the inverse gets.
   BlockCovariance<B> covariance(matrix);
+  double padding = 0;
+  for (std::size_t k = 0; k < matrix.doubles(); ++k)
+    padding += k % block_stride<B> < B ? 0 : std::abs(matrix.inverse()[k]);
+  EXPECT_EQ(padding, 0);
   const auto block = [&](int i, int j) -> Square<B> { return inverse.block<B, B>(B * i, B * j); };
   const auto gap = [](const auto& found, const Square<B>& truth) {
     return (Square<B>::Map(found[0].data()) - truth).norm();
@@ -121,7 +127,7 @@ TEST(BlockCholesky, MatchesDenseAlgebraOnEveryVectorTarget) {
 }
 
 TEST(BlockCovariance, ADifferenceKeepsItsDigitsBesideAHugeSharedError) {
-  // Resistors in series, with a huge one to the ground.
+  // Resistors in series, with a huge one to the ground along (1, 1, 0).
   const int nodes = 200;
   Random random(1);
   const std::vector<Link> links = random_links(nodes, 0, random);
@@ -129,7 +135,7 @@ TEST(BlockCovariance, ADifferenceKeepsItsDigitsBesideAHugeSharedError) {
   const auto scaled = [](double factor) { return packed_block<3>(factor * Square<3>::Identity()); };
   BlockCholesky<3> matrix(pattern);
   matrix.clear();
-  matrix.add_diagonal(pattern.node_at.back(), scaled(1e-12));
+  matrix.add_diagonal(pattern.node_at.back(), {{{1 + 1e-12, -1, 0}, {-1, 1 + 1e-12, 0}, {0, 0, 1}}});
   for (int index = 0; index < nodes - 1; ++index) {
     for (const int node : {index, index + 1}) matrix.add_diagonal(node, scaled(1));
     matrix.add_link(index, links[index], scaled(-1));
@@ -140,6 +146,10 @@ TEST(BlockCovariance, ADifferenceKeepsItsDigitsBesideAHugeSharedError) {
   for (int node = 0; node + 7 < nodes; ++node) {
     const std::array<BlockCovariance<3>::Term, 2> terms{{{node, scaled(-0.3)}, {node + 7, scaled(0.3)}}};
     EXPECT_NEAR(covariance.propagate(terms)[1][1], 7 * 0.09, 1e-9);
+    // This one does not see the shared error even at one end.
+    const std::array<BlockCovariance<3>::Term, 2> across{
+        {{node, {{{0.3, -0.3, 0}, {}, {}}}}, {node + 7, {{{-0.3, 0.3, 0}, {}, {}}}}}};
+    EXPECT_NEAR(covariance.propagate(across)[0][0], 14 * 0.09, 1e-9);
   }
 }
 
