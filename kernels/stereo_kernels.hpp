@@ -24,7 +24,7 @@ inline constexpr int search_work_rows = stereo::point_rows + 1;
 /// The sample's weights, and its residuals.
 inline constexpr int search_output_rows = 2;
 
-/// Work and output have room for rows of the whole frame's pitch, and get rows of the sample's.
+/// Work and output have room for rows of the largest sample's pitch, and get rows of the actual one's.
 struct SearchTask {
   const float* points;
   const float* weights;

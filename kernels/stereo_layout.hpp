@@ -24,6 +24,8 @@
 //
 // A search is reweighting on a sample. Going along the matches, one is drawn when the weight gathered since
 // the last reaches the stride, and takes that weight. So the sample's weights add up to about the same.
+// With the disparities d before and e after, the typical one t and the least one l, each weight is then
+// divided by (1 + (d / t)^2) (1 + ((e - d) / (0.1 |min(d, e)| + l))^4).
 
 namespace surefoot::stereo {
 
@@ -72,9 +74,11 @@ struct Sampling {
   float stride;           ///< With 0, every match that has weight is drawn.
   float least_disparity;  ///< The typical one counts as at least this.
   int least_count;        ///< At least 1. A smaller sample is not searched.
+  int most_count;         ///< Drawing stops here.
 };
 
-/// The typical disparity is a third of the way up a list of under 256 matches, which lie this far apart.
+/// The typical disparity is the lower tercile of every nth match. This n leaves fewer than 256, so that a GPU
+/// has a thread for each.
 SUREFOOT_HOST_DEVICE constexpr int typical_spacing(int count) { return count < 256 ? 1 : count / 128; }
 
 /// A short step moves the predictions by less than this share of the scale.

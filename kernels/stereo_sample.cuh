@@ -27,18 +27,19 @@ __device__ inline int draw_matches(const SearchTask& task) {
       gathered = takes ? 0 : gathered;
     }
     const unsigned takers = __ballot_sync(0xffffffffU, kept > 0);
-    if (kept > 0) {
-      const int place = taken + __popc(takers & ((1U << lane) - 1));
+    const int place = taken + __popc(takers & ((1U << lane) - 1));
+    if (kept > 0 && place < task.sampling.most_count) {
       task.drawn[place] = column;
       task.output[place] = kept;
     }
     taken += __popc(takers);
   }
-  return taken;
+  return min(taken, task.sampling.most_count);
 }
 
 /// Each thread ranks one disparity among the others.
 __device__ inline float typical_disparity(const SearchTask& task, int count) {
+  static_assert(block_threads >= 256);
   __shared__ float values[block_threads];
   __shared__ float typical;
   const int thread = static_cast<int>(threadIdx.x);

@@ -38,6 +38,7 @@ add_library(surefoot_objects OBJECT
   cpu/reference/rd_cr.cpp
   cpu/reference/reference_backend.cpp
   cpu/reference/reweighting.cpp
+  cpu/reference/sampling.cpp
   cpu/reference/shapes.cpp
   cpu/shape_kernels.cpp
   cpu/stereo.cpp

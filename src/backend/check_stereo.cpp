@@ -36,7 +36,7 @@ double search_gap(HotPaths& backend, HotPaths& reference, std::span<const FitJob
   std::vector<SearchJob> jobs;
   for (const FitJob& frame : frames) {
     for (const float stride : {0.0F, 2.0F, 100.0F})
-      jobs.push_back({frame, {stride, 4 * pixel, stereo::least_inliers}});
+      jobs.push_back({frame, {stride, 4 * pixel, stereo::least_inliers, 280}});
   }
   Monitor monitor;
   const std::vector<Searched> found = backend.search_motions(jobs, monitor);
@@ -45,6 +45,10 @@ double search_gap(HotPaths& backend, HotPaths& reference, std::span<const FitJob
   for (std::size_t k = 0; k < jobs.size(); ++k) {
     if (found[k].weights != expected[k].weights) return HUGE_VAL;
     largest = std::max(largest, motion_gap(found[k].fit, expected[k].fit));
+    for (std::size_t at = 0; at < expected[k].weights.size() && expected[k].weights[at] > 0; ++at) {
+      const double gap = std::sqrt(found[k].residuals[at]) - std::sqrt(expected[k].residuals[at]);
+      largest = std::isnan(gap) ? HUGE_VAL : std::max(largest, std::abs(gap));
+    }
   }
   return largest;
 }

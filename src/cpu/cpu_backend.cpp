@@ -67,7 +67,7 @@ class CpuBackend final : public HotPaths {
     std::vector<Searched> found(jobs.size());
     parallel_for(found.size(), [&](std::size_t k) {
       monitor.poll();
-      found[k] = search_on_host(jobs[k], cpu::fit_motion);
+      found[k] = cpu::search_motion(jobs[k]);
     });
     return found;
   }

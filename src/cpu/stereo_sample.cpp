@@ -3,15 +3,18 @@
 #include <algorithm>
 #include <bit>
 
+#include "cpu/stereo.hpp"
 #include "kernels/stereo_math.hpp"
 
-namespace surefoot {
+namespace surefoot::cpu {
 namespace {
 
 /// Returns the columns that are drawn.
-std::vector<int> draw_matches(const FitJob& whole, float stride, std::vector<float>& weights) {
+std::vector<int> draw_matches(const FitJob& whole, const stereo::Sampling& sampling,
+                              std::vector<float>& weights) {
   std::vector<int> drawn(whole.count + 1);
   weights.resize(stereo::pitch_of(whole.count) + 1);
+  const float stride = sampling.stride;
   int taken = 0;
   float gathered = 0;
   for (int k = 0; k < whole.count; ++k) {
@@ -23,7 +26,8 @@ std::vector<int> draw_matches(const FitJob& whole, float stride, std::vector<flo
     // Without a branch, which could not be predicted.
     gathered = std::bit_cast<float>(std::bit_cast<int>(gathered) & (takes - 1));
   }
-  weights[taken] = 0;
+  taken = std::min(taken, sampling.most_count);
+  weights.resize(taken);
   weights.resize(stereo::pitch_of(taken));
   drawn.resize(taken);
   return drawn;
@@ -57,14 +61,15 @@ std::vector<float> limited_pulls(const FitJob& sample, float least) {
 
 }  // namespace
 
-Searched search_on_host(const SearchJob& job, stereo::Fit (*fit)(const FitJob&)) {
+Searched search_motion(const SearchJob& job) {
   Searched found;
   FitJob sample = job.whole;
   std::vector<float> rows;
-  if (job.sampling.stride == 0 && std::count(sample.weights, sample.weights + sample.count, 0.0F) == 0) {
+  if (job.sampling.stride == 0 && sample.count <= job.sampling.most_count &&
+      std::count(sample.weights, sample.weights + sample.count, 0.0F) == 0) {
     found.weights.assign(sample.weights, sample.weights + stereo::pitch_of(sample.count));
   } else {
-    const std::vector<int> drawn = draw_matches(job.whole, job.sampling.stride, found.weights);
+    const std::vector<int> drawn = draw_matches(job.whole, job.sampling, found.weights);
     rows = gather_matches(job.whole, drawn);
     sample.points = rows.data();
     sample.weights = found.weights.data();
@@ -75,8 +80,8 @@ Searched search_on_host(const SearchJob& job, stereo::Fit (*fit)(const FitJob&))
   found.residuals.resize(pulls.size());
   sample.weights = pulls.data();
   sample.residuals = found.residuals.data();
-  found.fit = fit(sample);
+  found.fit = fit_motion(sample);
   return found;
 }
 
-}  // namespace surefoot
+}  // namespace surefoot::cpu

@@ -2,9 +2,8 @@
 
 #include "backend/stereo.hpp"
 
-namespace surefoot {
+namespace surefoot::cpu {
 
-/// Draws the sample, and runs a backend's `fit` on it.
-Searched search_on_host(const SearchJob& job, stereo::Fit (*fit)(const FitJob&));
+Searched search_motion(const SearchJob& job);
 
-}  // namespace surefoot
+}  // namespace surefoot::cpu

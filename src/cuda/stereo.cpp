@@ -123,38 +123,45 @@ void fit_part(Gpu& gpu, std::span<const FitJob> jobs, std::size_t columns, stere
 /// The last row holds the drawn columns.
 constexpr int search_device_rows = search_output_rows + search_work_rows + 1;
 
+int sample_room(const SearchJob& job) {
+  return stereo::pitch_of(std::min(job.whole.count, job.sampling.most_count));
+}
+
 void search_part(Gpu& gpu, std::span<const SearchJob> jobs, std::size_t columns, Searched* found) {
   using Block = FrameBlock<SearchTask, SearchEnd>;
+  std::size_t room = 0;
+  for (const SearchJob& job : jobs) room += sample_room(job);
   const auto block_at = [&](std::byte* base, int rows) {
-    return Block(base, jobs.size(), fit_input_rows * columns, rows * columns);
+    return Block(base, jobs.size(), fit_input_rows * columns, rows * room);
   };
   const Block device =
       block_at(gpu.arena.reserve(block_at(nullptr, search_device_rows).bytes), search_device_rows);
   const Block host =
       block_at(gpu.staging.reserve(block_at(nullptr, search_output_rows).bytes), search_output_rows);
-  float* const work = device.outputs + search_output_rows * columns;
-  int* const drawn = reinterpret_cast<int*>(work + search_work_rows * columns);
-  for (std::size_t k = 0, at = 0; k < jobs.size(); ++k) {
+  float* const work = device.outputs + search_output_rows * room;
+  int* const drawn = reinterpret_cast<int*>(work + search_work_rows * room);
+  for (std::size_t k = 0, at = 0, out = 0; k < jobs.size(); ++k) {
     const FitJob& whole = jobs[k].whole;
     const int pitch = stereo::pitch_of(whole.count);
     stage_matches(whole, host.inputs + fit_input_rows * at);
     const float* points = device.inputs + fit_input_rows * at;
     host.tasks[k] = {points,
                      points + stereo::point_rows * pitch,
-                     drawn + at,
-                     work + search_work_rows * at,
-                     device.outputs + search_output_rows * at,
+                     drawn + out,
+                     work + search_work_rows * out,
+                     device.outputs + search_output_rows * out,
                      pitch,
                      jobs[k].sampling,
                      whole.start,
                      whole.schedule};
     at += pitch;
+    out += sample_room(jobs[k]);
   }
   gpu.upload(device.tasks, host.tasks, host.upload_bytes);
   check(launch_stereo_search(device.tasks, static_cast<int>(jobs.size()), device.results, gpu.stream()),
         "searching for motions");
   gpu.download(host.results, device.results, jobs.size() * sizeof(SearchEnd));
-  gpu.download(host.outputs, device.outputs, search_output_rows * columns * sizeof(float));
+  gpu.download(host.outputs, device.outputs, search_output_rows * room * sizeof(float));
   gpu.wait();
   const float* rows = host.outputs;
   for (std::size_t k = 0; k < jobs.size(); ++k) {
@@ -162,7 +169,7 @@ void search_part(Gpu& gpu, std::span<const SearchJob> jobs, std::size_t columns,
     const int pitch = stereo::pitch_of(count);
     if (count >= jobs[k].sampling.least_count)
       found[k] = {fit, {rows, rows + pitch}, {rows + pitch, rows + 2 * pitch}};
-    rows += search_output_rows * stereo::pitch_of(jobs[k].whole.count);
+    rows += search_output_rows * sample_room(jobs[k]);
   }
 }
 

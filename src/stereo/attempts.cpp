@@ -50,7 +50,7 @@ SearchJob search_job(const Attempt& attempt) {
            table.count(),
            attempt.found.fit.motion,
            {first, search_scale * pixel, 0.3F * pixel, 50}},
-          {stride, 4 * pixel, least_inliers}};
+          {stride, 4 * pixel, least_inliers, attempt.sample}};
 }
 
 /// Leaves each attempt's motion and noise, unless it is given up.

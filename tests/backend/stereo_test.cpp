@@ -89,8 +89,8 @@ TEST_P(StereoBackend, ASearchDrawsByWeightAndLeavesOutWhatHasNone) {
                      table.count(),
                      stereo::motion_of({}, 1),
                      {1, 2 * table.pixel(), table.pixel() / 100, 50}};
-  const std::array jobs{SearchJob{whole, {0, 0.01F, 8}}, SearchJob{whole, {2.5F, 0.01F, 8}},
-                        SearchJob{whole, {40, 0.01F, 8}}};
+  const std::array jobs{SearchJob{whole, {0, 0.01F, 8, 300}}, SearchJob{whole, {2.5F, 0.01F, 8, 300}},
+                        SearchJob{whole, {40, 0.01F, 8, 300}}, SearchJob{whole, {0, 0.01F, 8, 33}}};
   shuffle_threads(1);
   Call call(context(), {});
   std::vector<Searched> found;
@@ -99,6 +99,7 @@ TEST_P(StereoBackend, ASearchDrawsByWeightAndLeavesOutWhatHasNone) {
   EXPECT_EQ(std::ranges::count(found[1].weights, 3), 86);
   EXPECT_EQ(std::ranges::count(found[1].weights, 0), 10);
   EXPECT_TRUE(found[2].weights.empty());
+  EXPECT_EQ(std::ranges::count(found[3].weights, 1), 33);
   for (const int k : {0, 1})
     EXPECT_NEAR(stereo::pose_of(found[k].fit.motion, right.rig.baseline).translation.z(),
                 right.T_previous_current(2, 3), 0.01);

@@ -6,7 +6,6 @@
 #include "cpu/reference/patches.hpp"
 #include "cpu/reference/shapes.hpp"
 #include "cpu/reference/stereo.hpp"
-#include "cpu/stereo_sample.hpp"
 
 namespace surefoot {
 namespace {
@@ -63,7 +62,7 @@ class ReferenceBackend final : public HotPaths {
     std::vector<Searched> found(jobs.size());
     for (std::size_t k = 0; k < found.size(); ++k) {
       monitor.poll();
-      found[k] = search_on_host(jobs[k], reference::fit_motion);
+      found[k] = reference::search_motion(jobs[k]);
     }
     return found;
   }
