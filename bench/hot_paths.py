@@ -6,11 +6,13 @@ import re
 import subprocess
 import sys
 from collections import Counter, defaultdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from program import PROGRAM
 from tables import begin_table, print_row, ratio
+from turns import ROUNDS, take_turns
 
 INSIDE = PROGRAM.with_name("surefoot_bench_inside")
 BUILD = PROGRAM.parents[1]
@@ -31,21 +33,27 @@ def inside(*words: object) -> list[Any]:
     return [json.loads(line) for line in output.splitlines()]
 
 
+def batch(solver: str, scale: int, count: int, threads: int) -> Any:
+    return inside(solver, scale, count, threads)[0]
+
+
 def throughput(_: Path) -> None:
     columns = ["Problem", "Batch", "A second, one thread", "Two threads", "Peak MB", "In the hot paths"]
     begin_table("Simulated problems with default options", [*columns, "Time at 10 times the size", "Memory"])
     for solver, (name, count, scales) in SOLVERS.items():
-        one, two = (inside(solver, 1, count, threads)[0] for threads in (1, 2))
+        one, two = take_turns(*(partial(batch, solver, 1, count, threads) for threads in (1, 2)))
         growth = ["", ""]
         if scales:
-            small, large = (inside(solver, scale, 1, 1)[0] for scale in (1, 10))
+            small, large = take_turns(*(partial(batch, solver, scale, 1, 1) for scale in (1, 10)))
             growth = [ratio(large[key] / small[key]) for key in ("seconds", "megabytes")]
         rates = (ratio(1 / run["seconds"]) for run in (one, two))
         print_row([name, str(count), *rates, f"{one['megabytes']:.0f}", f"{one['hot_share']:.0%}", *growth])
 
 
 def roofline(_: Path) -> None:
-    peaks, *kernels = inside()
+    limits, *rounds = zip(*(inside() for _ in range(ROUNDS)), strict=True)
+    peaks = {limit: max(run[limit] for run in limits) for limit in limits[0]}
+    kernels = [max(runs, key=lambda run: run["rate"]) for runs in rounds]
     title = f"One core peaks at {peaks['arithmetic'] / 1e9:.0f} GFLOP/s in float"
     title += f", and at {peaks['memory'] / 1e9:.0f} GB/s"
     begin_table(title, ["Kernel", "Limit", "GFLOP/s or GB/s", "Share", "Reference / cpu"])

@@ -4,6 +4,7 @@ import importlib
 import itertools
 import statistics
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from place_cases import GOOD, GUESSES, HARD, TOLERANCE, WRONG, reference_alignme
 from place_peers import open3d_place
 from program import data_folder, run_case
 from tables import begin_table, headline, milliseconds, print_row, ratio
+from turns import REPEATS, take_turns
 
 SHIFT = np.array([0.37, -0.71])
 
@@ -78,7 +80,7 @@ def patches(scratch: Path) -> None:
     columns = ["Levels", "Surefoot, µs", "Error, px", "OpenCV, µs", "Error, px", "OpenCV / ours"]
     begin_table(f"{len(plain.corners):,} patches from 1.5 px away, pyramids included, one thread", columns)
     for levels in (1, 2, 4):
-        ours, peer = plain.ours(1.5, "none", levels), plain.opencv(1.5, levels)
+        ours, peer = take_turns(partial(plain.ours, 1.5, "none", levels), partial(plain.opencv, 1.5, levels))
         print_row(
             [
                 str(levels),
@@ -170,7 +172,7 @@ def place_speed(scratch: Path) -> None:
     begin_table("One place from no guess, one thread", columns)
     ratios = []
     for scene, pairs in GOOD.items():
-        runs = [our_place(scratch, scene, pair, "hard", threads=1, repeats=4) for pair in pairs]
+        runs = [our_place(scratch, scene, pair, "hard", threads=1, repeats=REPEATS) for pair in pairs]
         seconds = statistics.mean(run["seconds"] for run in runs)
         solved = errors_of(scene, pairs, [run["pose"] for run in runs])[1].sum()
         # From the fastest setting up, until one solves as many. The first of the best counts.

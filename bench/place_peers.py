@@ -9,6 +9,7 @@ import numpy as np
 from cloud_pairs import Array
 from isolated import fastest
 from place_cases import frame_files
+from turns import REPEATS
 
 
 def open3d_place(
@@ -56,5 +57,5 @@ def open3d_place(
             source, target, voxel, rough.transformation, steps.TransformationEstimationPointToPlane()
         )
 
-    seconds, result = fastest(lambda: solve, 2)
+    seconds, result = fastest(lambda: solve, REPEATS)
     return seconds, np.array(result.transformation)

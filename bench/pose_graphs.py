@@ -1,12 +1,14 @@
 """The planar pose-graph benchmarks."""
 
 import statistics
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from graph_peers import Array, Outcome, ate, g2o_clean, gtsam_solve, run_alone
 from program import data_folder, run_case
 from tables import begin_table, headline, milliseconds, print_mean, print_row, ratio
+from turns import REPEATS, take_turns
 
 GRAPHS = ["intel", "kitti_00", "kitti_05", "manhattan", "city5000"]
 SEEDS = range(1, 11)
@@ -31,9 +33,11 @@ def clean(scratch: Path) -> None:
     ratios = []
     for name in GRAPHS:
         path = scratch / "clean.g2o"
-        ours = surefoot(**source(name), method="least-squares", repeats=20, write=path)
-        g2o = run_alone(g2o_clean, path, 10)
-        gtsam = run_alone(gtsam_solve, path, 10, "plain")
+        ours, g2o, gtsam = take_turns(
+            partial(surefoot, **source(name), method="least-squares", repeats=REPEATS, write=path),
+            partial(run_alone, g2o_clean, path, REPEATS),
+            partial(run_alone, gtsam_solve, path, REPEATS, "plain"),
+        )
         ratios.append(min(g2o.seconds, gtsam.seconds) / ours["seconds"])
         times = map(milliseconds, (ours["seconds"], g2o.seconds, gtsam.seconds))
         print_row([name, *times, ratio(ratios[-1]), f"{ours['chi2']:.7g}", f"{g2o.chi2:.7g}"])
@@ -47,10 +51,10 @@ def error_of(outcome: Outcome, truth: Array | None) -> float:
 
 def best_gnc(path: Path, truth: Array | None) -> Outcome:
     """The faster scheduler, unless it ends on a wrong map and the slower one does not."""
-    fast = run_alone(gtsam_solve, path, 3, "SuperLinear")
+    fast = run_alone(gtsam_solve, path, REPEATS, "SuperLinear")
     if not error_of(fast, truth) > RIGHT:
         return fast
-    slow = run_alone(gtsam_solve, path, 3, "Linear")
+    slow = run_alone(gtsam_solve, path, REPEATS, "Linear")
     return slow if error_of(slow, truth) <= RIGHT else fast
 
 
@@ -63,10 +67,10 @@ def outliers(scratch: Path) -> None:
         # GTSAM minimises a slightly different cost, so its error is measured from its own clean solution.
         surefoot(**source(name), method="least-squares", write=path)
         truth = run_alone(gtsam_solve, path, 1, "plain").positions
-        ours = surefoot(**source(name), rate=0.3, repeats=10, write=path)
+        ours = surefoot(**source(name), rate=0.3, repeats=REPEATS, write=path)
         row = [name, milliseconds(ours["seconds"]), f"{ours['ate']:.3f}"]
         gnc = best_gnc(path, truth)
-        for peer in (gnc, run_alone(gtsam_solve, path, 3, "dcs")):
+        for peer in (gnc, run_alone(gtsam_solve, path, REPEATS, "dcs")):
             error = "stopped" if peer.positions is None else f"{error_of(peer, truth):.3f}"
             row += [milliseconds(peer.seconds), error, ratio(peer.seconds / ours["seconds"])]
         ratios.append(gnc.seconds / ours["seconds"])
@@ -104,19 +108,18 @@ def harm(_: Path) -> None:
 def scaling(_: Path) -> None:
     begin_table("A batch of 16 graphs with 30% outliers, ms", ["Graph", "One thread", "Two threads", "Ratio"])
     for name in ("intel", "kitti_00", "manhattan"):
-        one, two = (
-            surefoot(**source(name), rate=0.3, batch=16, repeats=5, threads=n)["seconds"] for n in (1, 2)
-        )
+        batch = partial(surefoot, **source(name), rate=0.3, batch=16, repeats=REPEATS)
+        one, two = (run["seconds"] for run in take_turns(*(partial(batch, threads=n) for n in (1, 2))))
         print_row([name, milliseconds(one), milliseconds(two), f"{one / two:.2f}"])
     begin_table(
         "Simulated graphs with 30% outliers, one thread", ["Poses", "ms", "Peak memory, MB", "ATE, m"]
     )
-    runs = {poses: surefoot(poses=poses, rate=0.3, repeats=3) for poses in (10_000, 100_000)}
-    for poses, run in runs.items():
+    sizes = (10_000, 100_000)
+    small, large = runs = take_turns(*(partial(surefoot, poses=n, rate=0.3, repeats=REPEATS) for n in sizes))
+    for poses, run in zip(sizes, runs, strict=True):
         print_row(
             [f"{poses:,}", milliseconds(run["seconds"]), f"{run['megabytes']:.0f}", f"{run['ate']:.3f}"]
         )
-    small, large = runs.values()
     print_row(["Ratio", *(ratio(large[key] / small[key]) for key in ("seconds", "megabytes")), ""])
 
 
@@ -125,9 +128,9 @@ def resolve(_: Path) -> None:
     begin_table("`robust` with 30% outliers after 1% more poses, one thread", columns)
     ratios = []
     for name in [*GRAPHS, "sphere2500", "parking-garage"]:
-        runs = [
-            surefoot(**source(name), rate=0.3, repeats=10 if name in GRAPHS else 2, warm=k) for k in (0, 1)
-        ]
+        runs = take_turns(
+            *(partial(surefoot, **source(name), rate=0.3, repeats=REPEATS, warm=k) for k in (0, 1))
+        )
         ratios.append(runs[0]["seconds"] / runs[1]["seconds"])
         cells = [cell for run in runs for cell in (milliseconds(run["seconds"]), f"{run['ate']:.3f}")]
         print_row([name, *cells, ratio(ratios[-1])])

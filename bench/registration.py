@@ -2,6 +2,7 @@
 
 import statistics
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from cloud_peers import open3d_align, small_gicp_align
 from isolated import run_isolated
 from program import run_case
 from tables import begin_table, headline, milliseconds, print_mean, print_row, ratio
+from turns import REPEATS, take_turns
 
 VOXEL = 0.25
 GATE = 1.0
@@ -28,10 +30,17 @@ def ours(pair: Pair, scratch: Path, **flags: object) -> Timed:
 
 
 def peer(align: Callable[..., Timed], pair: Pair, threads: int) -> Timed:
-    result = run_isolated(threads, align, pair, VOXEL, GATE, threads, 5)
+    result = run_isolated(threads, align, pair, VOXEL, GATE, threads, REPEATS)
     if result is None:
         raise RuntimeError(f"{align.__name__} did not finish {pair.source}")
     return result
+
+
+def compare(pair: Pair, scratch: Path, threads: int) -> list[Timed]:
+    return take_turns(
+        partial(ours, pair, scratch, voxel=VOXEL, gate=GATE, threads=threads, repeats=REPEATS),
+        *(partial(peer, align, pair, threads) for align in (small_gicp_align, open3d_align)),
+    )
 
 
 def summary(pairs: list[Pair], runs: list[Timed]) -> tuple[float, str]:
@@ -48,13 +57,8 @@ def icp(scratch: Path) -> None:
         begin_table(f"ICP on {threads} thread(s): ms a pair, and worst error in m and degrees", columns)
         ratios = []
         for name, pairs in real_sets().items():
-            sides = [
-                [ours(pair, scratch, voxel=VOXEL, gate=GATE, threads=threads, repeats=10) for pair in pairs]
-            ]
-            sides += [
-                [peer(align, pair, threads) for pair in pairs] for align in (small_gicp_align, open3d_align)
-            ]
-            results = [summary(pairs, runs) for runs in sides]
+            sides = zip(*(compare(pair, scratch, threads) for pair in pairs), strict=True)
+            results = [summary(pairs, list(runs)) for runs in sides]
             ratios.append(min(seconds for seconds, _ in results[1:]) / results[0][0])
             cells = [cell for seconds, error in results for cell in (milliseconds(seconds), error)]
             print_row([name, *cells, ratio(ratios[-1])])

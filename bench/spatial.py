@@ -1,7 +1,10 @@
 """The benchmarks of 3D pose graphs and of mapping."""
 
 import statistics
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,24 +13,25 @@ from pose_graphs import SEEDS, source, surefoot
 from program import convert_graph, run_case
 from spatial_peers import file_positions, g2o_spatial, gtsam_spatial
 from tables import begin_table, headline, milliseconds, print_mean, print_row, ratio
+from turns import REPEATS, take_turns
 
 GRAPHS = ["sphere2500", "parking-garage", "torus3D", "smallGrid3D", "cubicle"]
 
 
-def solve_by_peers(path: Path, scratch: Path, repeats: int) -> tuple[list[Outcome], list[str]]:
-    """g2o and GTSAM on the files that Surefoot writes, and how far their positions end from its own."""
+def peers_on(path: Path, scratch: Path, repeats: int) -> list[Callable[[], Outcome]]:
+    """g2o and GTSAM on the files that Surefoot writes."""
     for_g2o, for_gtsam = scratch / "g2o.g2o", scratch / "gtsam.g2o"
     convert_graph(path, for_g2o, for_gtsam)
-    peers = [
-        run_alone(g2o_spatial, for_g2o, for_gtsam, repeats),
-        run_alone(gtsam_spatial, for_gtsam, repeats),
+    return [
+        partial(run_alone, g2o_spatial, for_g2o, for_gtsam, repeats),
+        partial(run_alone, gtsam_spatial, for_gtsam, repeats),
     ]
-    ours = file_positions(for_g2o)
-    gaps = (
-        np.inf if peer.positions is None else np.sqrt(3 * np.mean((peer.positions - ours) ** 2))
-        for peer in peers
-    )
-    return peers, [f"{gap:.4f}" for gap in gaps]
+
+
+def gap_of(peer: Outcome, scratch: Path) -> str:
+    """How far a peer's positions end from those that Surefoot wrote for it."""
+    ours = file_positions(scratch / "g2o.g2o")
+    return f"{np.inf if peer.positions is None else np.sqrt(3 * np.mean((peer.positions - ours) ** 2)):.4f}"
 
 
 def clean_3d(scratch: Path) -> None:
@@ -35,8 +39,11 @@ def clean_3d(scratch: Path) -> None:
     begin_table("Clean 3D graphs, ms on one thread", [*columns, "g2o's gap, m", "GTSAM's gap, m"])
     ratios = []
     for name in GRAPHS:
-        ours = surefoot(**source(name), method="least-squares", repeats=5)
-        peers, gaps = solve_by_peers(Path(str(source(name)["file"])), scratch, 3)
+        ours, *peers = take_turns(
+            partial(surefoot, **source(name), method="least-squares", repeats=REPEATS),
+            *peers_on(Path(str(source(name)["file"])), scratch, REPEATS),
+        )
+        gaps = (gap_of(peer, scratch) for peer in peers)
         ratios.append(min(peer.seconds for peer in peers) / ours["seconds"])
         times = map(milliseconds, (ours["seconds"], *(peer.seconds for peer in peers)))
         print_row([name, *times, ratio(ratios[-1]), f"{ours['chi2']:.6g}", f"{peers[0].chi2:.6g}", *gaps])
@@ -50,7 +57,12 @@ def exchange(scratch: Path) -> None:
         ["Partial factors", "g2o's gap, m", "GTSAM's gap, m"],
     )
     run = run_case("route", route="corridors", write=scratch / "map.g2o")[0]
-    print_row([str(run["partial"]), *solve_by_peers(scratch / "map.g2o", scratch, 1)[1]])
+    print_row(
+        [
+            str(run["partial"]),
+            *(gap_of(peer(), scratch) for peer in peers_on(scratch / "map.g2o", scratch, 1)),
+        ]
+    )
 
 
 def outliers_3d(_: Path) -> None:
@@ -83,10 +95,14 @@ def sonar(_: Path) -> None:
         print_row([route, *(f"{statistics.mean(run[key] for run in runs):.3f}" for runs, key in columns)])
 
 
+def corridors(laps: int) -> Any:
+    return run_case("route", route="corridors", laps=laps)[0]
+
+
 def map_scaling(_: Path) -> None:
     begin_table("Laps of the simulated corridors, one thread", ["Scans", "Submaps", "ms", "Peak memory, MB"])
     for laps in (1, 2):
-        small, large = (run_case("route", route="corridors", laps=n)[0] for n in (laps, 10 * laps))
+        small, large = take_turns(partial(corridors, laps), partial(corridors, 10 * laps))
         for run in (small, large):
             cells = (
                 f"{run['scans']:,}",

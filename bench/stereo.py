@@ -13,6 +13,7 @@ from cloud_pairs import Array
 from program import data_folder, run_case
 from stereo_peers import Solver, opencv_pipeline, opencv_solver, poselib_solver, read_rig, timed_solves
 from tables import begin_table, headline, milliseconds, print_row, ratio
+from turns import REPEATS
 
 RATES = (0.1, 0.3, 0.5, 0.7, 0.9)
 METHODS = {"robust": {}, "robust without RD-CR": {"rank-filter": 0}, "rd-cr": {"method": 1}}
@@ -101,7 +102,7 @@ def our_solves(scratch: Path, name: str, frames: list[Array], **flags: object) -
         np.concatenate([np.c_[np.full(len(m), k), m] for k, m in enumerate(frames)]),
         fmt=["%d"] + 8 * ["%.4f"],
     )
-    return timed(run_case("solves", folder=sequence_folder(name), matches=path, repeats=5, **flags))
+    return timed(run_case("solves", folder=sequence_folder(name), matches=path, repeats=REPEATS, **flags))
 
 
 def half_wrong(frames: list[Array]) -> list[Array]:
@@ -170,10 +171,10 @@ def stereo_pipeline(_: Path) -> None:
     for name in ("06", "01"):
         folder = sequence_folder(name)
         ours = {
-            method: run_case("sequence", folder=folder, repeats=5, **flags)[1:]
+            method: run_case("sequence", folder=folder, repeats=REPEATS, **flags)[1:]
             for method, flags in METHODS.items()
         }
-        ours["robust, two threads"] = run_case("sequence", folder=folder, repeats=5, threads=2)[1:]
+        ours["robust, two threads"] = run_case("sequence", folder=folder, repeats=REPEATS, threads=2)[1:]
         for method, runs in ours.items():
             seconds, motions = timed(runs)
             count = statistics.mean(len(run["matches"]) / 8 for run in runs)
@@ -182,9 +183,7 @@ def stereo_pipeline(_: Path) -> None:
             )
         ratios = []
         for detector, window in (("Shi-Tomasi", 21), ("FAST", 21), ("FAST", 9)):
-            seconds, motions, frames = min(
-                (opencv_pipeline(folder, 800, detector, window) for _ in range(2)), key=lambda run: run[0]
-            )
+            seconds, motions, frames = opencv_pipeline(folder, 800, detector, window)
             cells = [
                 f"{statistics.mean(map(len, frames)):.0f}",
                 milliseconds(seconds),

@@ -1,7 +1,6 @@
 """OpenCV's and PoseLib's pose from stereo matches, and OpenCV's whole pipeline. Files are read beforehand."""
 
 import importlib
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,6 +9,7 @@ import numpy as np
 
 from cloud_pairs import Array
 from isolated import fastest
+from turns import REPEATS
 
 
 class Rig(NamedTuple):
@@ -84,7 +84,7 @@ def timed_solves(solve: Solver, rig: Rig, frames: list[Array]) -> tuple[float, l
 
     def run(matches: Array) -> tuple[float, Any]:
         points, pixels = triangulate(rig, matches)
-        return fastest(lambda: lambda: solve(rig, points, pixels), 2)
+        return fastest(lambda: lambda: solve(rig, points, pixels), REPEATS)
 
     runs = [run(matches) for matches in frames]
     return float(np.mean([seconds for seconds, _ in runs])), [motion() for _, motion in runs]
@@ -118,16 +118,20 @@ def opencv_pipeline(
         found, good, _ = cv.calcOpticalFlowPyrLK(first, second, points, start.copy(), **settings)
         return found, good[:, 0] > 0
 
-    times, motions, frames = [], [], []
-    for k in range(1, len(left)):
-        start = time.perf_counter()
+    def step(k: int) -> tuple[Array, Callable[[], Array]]:
         a = corners(left[k - 1])
         b, across = track(left[k - 1], right[k - 1], a, a, 3)
         c, over_time = track(left[k - 1], left[k], a, a, 3)
         d, again = track(left[k], right[k], c, c + b - a, 1)
         rows = (np.abs(a[:, 1] - b[:, 1]) < 2) & (np.abs(c[:, 1] - d[:, 1]) < 2)
-        frames.append(np.c_[a, b, c, d][across & over_time & again & rows].astype(float))
-        motion = solve(rig, *triangulate(rig, frames[-1]))
-        times.append(time.perf_counter() - start)
-        motions.append(motion())
-    return float(np.mean(times)), motions, frames
+        matches = np.c_[a, b, c, d][across & over_time & again & rows].astype(float)
+        return matches, solve(rig, *triangulate(rig, matches))
+
+    def once(k: int) -> tuple[float, Any]:
+        return fastest(lambda: lambda: step(k), 1)
+
+    # Each frame's fastest over several passes, as for Surefoot.
+    passes = [[once(k) for k in range(1, len(left))] for _ in range(REPEATS)]
+    seconds = np.min([[time for time, _ in steps] for steps in passes], axis=0).mean()
+    frames, motions = zip(*(result for _, result in passes[0]), strict=True)
+    return float(seconds), [motion() for motion in motions], list(frames)
