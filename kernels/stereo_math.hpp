@@ -134,6 +134,7 @@ struct Eigensystem {
 
   template <class Team>
   SUREFOOT_HOST_DEVICE void rotate(const Team& team, int round) {
+    SUREFOOT_UNROLL
     for (int pair = team.rank(); pair < size / 2; pair += team.size()) {
       const int p = first_of(round, pair);
       const int q = second_of(round, pair);
@@ -144,6 +145,7 @@ struct Eigensystem {
       sine[pair] = tangent * cosine[pair];
     }
     team.sync();
+    SUREFOOT_UNROLL
     for (int k = team.rank(); k < size * size / 2; k += team.size()) {
       const int p = first_of(round, k / size);
       const int q = second_of(round, k / size);
@@ -151,6 +153,7 @@ struct Eigensystem {
       turn(k / size, vectors[k % size][p], vectors[k % size][q]);
     }
     team.sync();
+    SUREFOOT_UNROLL
     for (int k = team.rank(); k < size * size / 2; k += team.size()) {
       const int p = first_of(round, k / size);
       const int q = second_of(round, k / size);

@@ -48,16 +48,32 @@ struct LoneTeam {
   static void sync() {}
 
   template <class Pass>
-  HWY_NOINLINE static void sweep(const Pass pass, int pitch, double* totals) {
+  static void sweep(const Pass& pass, int pitch, double* totals) {
+    sweep_for<0, Pass::sums>(pass, pitch, totals);
+  }
+
+  /// In thirds, whose sums fit the registers.
+  static void sweep(const GramPass& pass, int pitch, double* totals) {
+    constexpr int third = GramPass::sums / 3;
+    sweep_for<0, third>(pass, pitch, totals);
+    sweep_for<third, 2 * third>(pass, pitch, totals);
+    sweep_for<2 * third, GramPass::sums>(pass, pitch, totals);
+  }
+
+  /// The compiler drops the work for the other sums.
+  template <int Begin, int End, class Pass>
+  HWY_NOINLINE static void sweep_for(const Pass pass, int pitch, double* totals) {
     // A float sum of this many terms loses a digit at most.
     constexpr int stretch = 256 * packet_lanes;
-    std::fill_n(totals, Pass::sums, 0);
+    std::fill(totals + Begin, totals + End, 0);
     for (int first = 0; first < pitch; first += stretch) {
       Real sums[Pass::sums + 1];
+      SUREFOOT_UNROLL
       for (Real& sum : sums) sum = 0.0F;
       const int end = std::min(first + stretch, pitch);
       for (int column = first; column < end; column += packet_lanes) pass(column, sums);
-      for (int k = 0; k < Pass::sums; ++k) totals[k] += total(sums[k].lanes);
+      SUREFOOT_UNROLL
+      for (int k = Begin; k < End; ++k) totals[k] += total(sums[k].lanes);
     }
   }
 };
