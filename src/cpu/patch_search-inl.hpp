@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <numbers>
+#include <utility>
 
 #include "cpu/patch_window-inl.hpp"
 
@@ -31,10 +32,12 @@ class Correlator {
 
   Peak search(const Window& window, float mean, const GreyView& image, const patch::Span& xs,
               const patch::Span& ys) {
-    // Rows of zeros above and below let a block of candidate rows share each row of the region.
     for (int row = 0; row < patch::side; ++row) {
-      for (int column = 0; column < patch::side; column += packet_lanes)
-        store(hn::Sub(window.values(row, column), splat(mean)), &weights_[row + block - 1][column]);
+      for (int column = 0; column < patch::side; column += packet_lanes) {
+        const Lanes centred = hn::Sub(window.values(row, column), splat(mean));
+        store(hn::IfThenElseZero(hn::FirstN(FloatTag(), patch::side - column), centred),
+              &weights_[row * weights_pitch + column]);
+      }
     }
     copy_region(image, xs, ys);
     Peak peak;
@@ -53,6 +56,7 @@ class Correlator {
   /// With two vectors across, this many rows of sums fill AVX2's registers.
   static constexpr int block = 5;
   static constexpr int most_columns = padded(2 * patch::max_radius + 1);
+  static constexpr int weights_pitch = padded(patch::side);
 
   /// Less 128, so that sums of squares are whole numbers that a float holds exactly.
   void copy_region(const GreyView& image, const patch::Span& xs, const patch::Span& ys) {
@@ -88,28 +92,40 @@ class Correlator {
     return hn::Add(hn::Add(sums[0], sums[1]), sums[2]);
   }
 
-  /// Each vector of pixels serves every row, and each weight every vector.
+  /// Adds a row of the region to the rows of candidates from First to Last. Each vector of pixels serves
+  /// every row, and each weight every vector.
+  template <int First, int Last, int Vectors>
+  HWY_INLINE void add_row(const float* corner, int row, Lanes (&sums)[block][Vectors]) const {
+    corner += row * pitch_;
+    const float* weights = &weights_[(row - Last) * weights_pitch];
+    // Unrolled, it would spill the sums.
+    for (int column = 0; column < patch::side; ++column) {
+      Lanes pixels[Vectors];
+      SUREFOOT_UNROLL
+      for (int v = 0; v < Vectors; ++v) pixels[v] = load(corner + column + v * packet_lanes);
+      SUREFOOT_UNROLL
+      for (int k = First; k <= Last; ++k) {
+        const Lanes weight = splat(weights[(Last - k) * weights_pitch + column]);
+        SUREFOOT_UNROLL
+        for (int v = 0; v < Vectors; ++v) sums[k][v] = hn::MulAdd(weight, pixels[v], sums[k][v]);
+      }
+    }
+  }
+
+  /// The first and the last rows of the region lie under only some of the block's candidates.
+  template <int Vectors, int... K>
+  HWY_INLINE void add_rows(const float* corner, Lanes (&sums)[block][Vectors],
+                           std::integer_sequence<int, K...> /*ramp*/) const {
+    (add_row<0, K>(corner, K, sums), ...);
+    for (int row = block - 1; row < patch::side; ++row) add_row<0, block - 1>(corner, row, sums);
+    (add_row<K + 1, block - 1>(corner, patch::side + K, sums), ...);
+  }
+
   template <int Vectors>
   HWY_INLINE void correlate(const float* corner, float (&products)[block][most_columns], int x) const {
     Lanes sums[block][Vectors];
     for (auto& row : sums) std::fill_n(row, Vectors, splat(0));
-    for (int row = 0; row < patch::side + block - 1; ++row, corner += pitch_) {
-      const auto* weights = &weights_[row + block - 1];
-      for (int first = 0; first < patch::side; first += 3) {
-        SUREFOOT_UNROLL
-        for (int column = 0; column < 3; ++column) {
-          Lanes pixels[Vectors];
-          SUREFOOT_UNROLL
-          for (int v = 0; v < Vectors; ++v) pixels[v] = load(corner + first + column + v * packet_lanes);
-          SUREFOOT_UNROLL
-          for (int k = 0; k < block; ++k) {
-            const Lanes weight = splat(weights[-k][first + column]);
-            SUREFOOT_UNROLL
-            for (int v = 0; v < Vectors; ++v) sums[k][v] = hn::MulAdd(weight, pixels[v], sums[k][v]);
-          }
-        }
-      }
-    }
+    add_rows(corner, sums, std::make_integer_sequence<int, block - 1>());
     SUREFOOT_UNROLL
     for (int k = 0; k < block * Vectors; ++k)
       store(sums[k / Vectors][k % Vectors], &products[k / Vectors][x + k % Vectors * packet_lanes]);
@@ -123,7 +139,7 @@ class Correlator {
     Lanes sums[Vectors][2];
     for (auto& pair : sums) pair[0] = pair[1] = splat(0);
     for (int row = 0; row < patch::side; ++row, corner += pitch_) {
-      const float* weights = weights_[row + block - 1];
+      const float* weights = &weights_[row * weights_pitch];
       SUREFOOT_UNROLL
       for (int shift = 0; shift < packet_lanes; ++shift) {
         SUREFOOT_UNROLL
@@ -143,18 +159,45 @@ class Correlator {
       store(hn::Add(sums[v][0], sums[v][1]), &products[0][x + v * packet_lanes]);
   }
 
+  /// One column of candidates, with a pixel of the window in each lane.
+  template <int Rows>
+  HWY_INLINE void correlate_column(const float* corner, float (&products)[Rows][most_columns], int x) const {
+    Lanes sums[Rows];
+    std::fill_n(sums, Rows, splat(0));
+    for (int row = 0; row < patch::side; ++row) {
+      SUREFOOT_UNROLL
+      for (int column = 0; column < patch::side; column += packet_lanes) {
+        const Lanes weights = load(&weights_[row * weights_pitch + column]);
+        SUREFOOT_UNROLL
+        for (int k = 0; k < Rows; ++k)
+          sums[k] = hn::MulAdd(weights, load(corner + (row + k) * pitch_ + column), sums[k]);
+      }
+    }
+    for (int k = 0; k < Rows; ++k) products[k][x] = total(sums[k]);
+  }
+
+  template <int Rows>
+  HWY_INLINE void correlate_rows(const float* corner, int columns,
+                                 float (&products)[Rows][most_columns]) const {
+    // A usual radius leaves one column over, for which a whole vector would be wasted.
+    const int over = columns % packet_lanes;
+    const int in_vectors = over <= packet_lanes / 4 ? columns - over : padded(columns);
+    int x = 0;
+    if constexpr (Rows == 1) {
+      for (; x + block * packet_lanes <= in_vectors; x += block * packet_lanes)
+        correlate<block>(corner + x, products, x);
+    }
+    for (; x + 2 * packet_lanes <= in_vectors; x += 2 * packet_lanes) correlate<2>(corner + x, products, x);
+    if (x < in_vectors) correlate<1>(corner + x, products, x);
+    if (in_vectors >= columns) return;
+    for (auto& row : products) store(splat(0), row + in_vectors);
+    for (x = in_vectors; x < columns; ++x) correlate_column(corner + x, products, x);
+  }
+
   template <int Rows>
   void search_rows(int first, int columns, int rows, Peak& peak) {
     float products[Rows][most_columns];
-    int done = 0;
-    const auto left = [&] { return padded(columns - done) / packet_lanes; };
-    if constexpr (Rows == 1) {
-      for (; left() >= block; done += block * packet_lanes)
-        correlate<block>(&region_[first * pitch_ + done], products, done);
-    }
-    for (; left() >= 2; done += 2 * packet_lanes)
-      correlate<2>(&region_[first * pitch_ + done], products, done);
-    if (done < columns) correlate<1>(&region_[first * pitch_ + done], products, done);
+    correlate_rows(&region_[first * pitch_], columns, products);
     for (int y = first; y < std::min(first + Rows, rows); ++y) {
       slide_columns(y, columns);
       for (int x = 0; x < columns; x += packet_lanes) {
@@ -178,7 +221,7 @@ class Correlator {
   std::vector<float> region_;
   std::vector<float> sums_;
   std::vector<float> squares_;
-  float weights_[patch::side + 2 * (block - 1)][padded(patch::side)] = {};
+  float weights_[patch::side * weights_pitch] = {};  ///< Padded with zeros.
 };
 
 class PhaseCorrelator {

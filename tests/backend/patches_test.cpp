@@ -136,6 +136,28 @@ TEST(PatchVectorTargets, EachMatchesTheReference) {
   hwy::SetSupportedTargetsForTest(0);
 }
 
+TEST(PatchVectorTargets, EachSearchesEveryRowAndColumnOfAnyRadius) {
+  // White noise gives alignment no slope to mend a wrong peak by.
+  Image image = wall_image(128, 128);
+  Random random(1);
+  for (std::uint8_t& byte : image.bytes) byte = static_cast<std::uint8_t>(random.bits());
+  Context context({.backend = Backend::cpu});
+  PatchOptions options;
+  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    for (int radius = 1; radius <= 21; ++radius) {
+      options.radius_x = options.radius_y = radius;
+      std::vector<Patch> patches;
+      for (int k = -radius; k <= radius; ++k) {
+        for (const int sign : {-1, 1}) patches.push_back({{64, 64}, {64.0 + k, 64.0 + sign * k}});
+      }
+      for (const PatchMatch& match : refine_patches(context, {image, image}, patches, options).matches)
+        EXPECT_LT(std::hypot(match.position.x - 64, match.position.y - 64), 0.01) << radius;
+    }
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
 TEST(Patches, ConvergeOnARealImageFromSixteenPixelsAway) {
   SKIP_WITHOUT_DATA();
   const Image image = read_image(data_folder() / "stereo/sequences/06/image_0/000010.png");
