@@ -70,18 +70,26 @@ class WarpWindow {
   ImageLevel image_{};
 };
 
+/// Pixels 2 x and 2 x + 1, in one load.
+__device__ int sum_of_pair(const ImageLevel& image, int x, int y) {
+  if (image.size.width == 1) return 2 * pixel_at(image, 0, y);
+  const std::uint8_t* row = image.pixels + min(y, image.size.height - 1) * row_pitch(image.size.width);
+  const int pair = reinterpret_cast<const std::uint16_t*>(row)[x];
+  return (pair & 0xff) + (pair >> 8);
+}
+
 }  // namespace
 
 __global__ void patch_halve(const ImageLevel* levels, int levels_each, int level) {
   const ImageLevel fine = levels[blockIdx.x * levels_each + level - 1];
   const ImageLevel coarse = levels[blockIdx.x * levels_each + level];
-  for (int k = blockIdx.y * block_threads + threadIdx.x; k < coarse.size.width * coarse.size.height;
+  const int pitch = row_pitch(coarse.size.width);
+  for (int k = blockIdx.y * block_threads + threadIdx.x; k < pitch * coarse.size.height;
        k += gridDim.y * block_threads) {
-    const int x = k % coarse.size.width * 2;
-    const int y = k / coarse.size.width * 2;
-    coarse.pixels[k] = (pixel_at(fine, x, y) + pixel_at(fine, x + 1, y) + pixel_at(fine, x, y + 1) +
-                        pixel_at(fine, x + 1, y + 1) + 2) /
-                       4;
+    const int x = k % pitch;
+    const int y = k / pitch * 2;
+    if (x < coarse.size.width)
+      coarse.pixels[k] = (sum_of_pair(fine, x, y) + sum_of_pair(fine, x, y + 1) + 2) / 4;
   }
 }
 

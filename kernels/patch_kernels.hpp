@@ -8,7 +8,10 @@
 
 namespace surefoot::cuda {
 
-/// One level of one image, without gaps between its rows.
+/// Each row starts on a sector of the device's memory.
+SUREFOOT_HOST_DEVICE int row_pitch(int width) { return (width + 31) & -32; }
+
+/// One level of one image.
 struct ImageLevel {
   std::uint8_t* pixels;
   patch::Extent size;

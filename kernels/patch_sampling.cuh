@@ -5,7 +5,7 @@
 namespace surefoot::cuda {
 
 __device__ inline int pixel_at(const ImageLevel& image, int x, int y) {
-  return image.pixels[min(max(y, 0), image.size.height - 1) * image.size.width +
+  return image.pixels[min(max(y, 0), image.size.height - 1) * row_pitch(image.size.width) +
                       min(max(x, 0), image.size.width - 1)];
 }
 

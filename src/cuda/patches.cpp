@@ -28,7 +28,8 @@ PatchArrays carve_patches(Carver& carver, const PatchPart& part, const patch::Pl
     for (std::size_t k = 0, at = level; k < part.images.size(); ++k, at += plan.levels) {
       const patch::Extent size = level == 0 ? patch::Extent{part.images[k].width, part.images[k].height}
                                             : patch::halved(levels[at - 1].size);
-      levels[at] = {carver.take<std::uint8_t>(static_cast<std::size_t>(size.width) * size.height), size};
+      levels[at] = {carver.take<std::uint8_t>(static_cast<std::size_t>(row_pitch(size.width)) * size.height),
+                    size};
     }
     if (level == 0) upload_bytes = carver.used();
   }
@@ -55,7 +56,8 @@ void refine_part(Gpu& gpu, const PatchPart& part, const patch::Plan& plan, patch
   int most_pixels = 1;
   for (std::size_t k = 0; const GreyView& image : part.images) {
     std::byte* row = staged(levels[plan.levels * k++].pixels);
-    for (int y = 0; y < image.height; ++y, row += image.width) std::memcpy(row, image.row(y), image.width);
+    for (int y = 0; y < image.height; ++y, row += row_pitch(image.width))
+      std::memcpy(row, image.row(y), image.width);
     most_pixels = std::max(most_pixels, image.width * image.height);
   }
 
@@ -75,7 +77,7 @@ void refine_part(Gpu& gpu, const PatchPart& part, const patch::Plan& plan, patch
 
 /// A pyramid is under twice its image, even a single row. The rest is alignment.
 std::size_t device_bytes(const GreyView& image) {
-  return 2 * static_cast<std::size_t>(image.width) * image.height + 512 * patch::max_levels;
+  return 2 * static_cast<std::size_t>(row_pitch(image.width)) * image.height + 512 * patch::max_levels;
 }
 
 }  // namespace
