@@ -31,10 +31,11 @@ def section(part: str) -> Iterator[None]:
     )
     if found != 1:
         raise SystemExit(f"error: {PAGE} has no place for {part}")
+    summary, heading, tables = text.partition("\n## ")
     for work, value in HEADLINES.items():
-        text = re.sub(rf"(?m)^(\| {re.escape(work)} \| [^|]* \| )[^|]* \|", rf"\g<1>{ratio(value)} |", text)
-    PAGE.write_text(text)
-    summary = text.split("\n## ")[0]
+        row = rf"(?m)^(\| {re.escape(work)} \| [^|]* \| )[^|]* \|"
+        summary = re.sub(row, rf"\g<1>{ratio(value)} |", summary)
+    PAGE.write_text(summary + heading + tables)
     draw(re.findall(r"(?m)^\| ([^|]*) \| ([^|]*) \| ([\d,.]+) \| (\d+) \|$", summary))
 
 
