@@ -25,6 +25,7 @@ add_library(test_objects OBJECT
   io/datasets_test.cpp
   io/fuzz_targets_test.cpp
   io/image_files_test.cpp
+  io/limits_test.cpp
   io/pcd_ply_test.cpp
   io/point_table_test.cpp
   io/raw_floats_test.cpp
