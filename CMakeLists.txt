@@ -36,6 +36,8 @@ if(SUREFOOT_BUILD_CLI OR SUREFOOT_BUILD_TESTS)
     message(FATAL_ERROR "The program needs OpenCV's features2d. Install it, or set SUREFOOT_BUILD_CLI=OFF")
   endif()
   add_subdirectory(cli)
+  # The program and all that it loads.
+  add_custom_target(surefoot_program DEPENDS surefoot_cli $<TARGET_NAME_IF_EXISTS:surefoot_cuda>)
 endif()
 if(SUREFOOT_BUILD_PYTHON)
   add_subdirectory(python)

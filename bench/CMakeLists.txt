@@ -17,7 +17,8 @@ surefoot_warnings(surefoot_bench)
 
 # This one links the library's objects to reach the hot paths. Its templates may replace theirs, so it is optimised.
 add_executable(surefoot_bench_inside inside/batches.cpp inside/limits.cpp inside/main.cpp inside/roofline.cpp)
-target_link_libraries(surefoot_bench_inside PRIVATE surefoot_objects surefoot_vision_objects)
+list(TRANSFORM SUREFOOT_MODULES PREPEND surefoot_ OUTPUT_VARIABLE modules)
+target_link_libraries(surefoot_bench_inside PRIVATE ${modules} surefoot_private surefoot_vision_objects)
 target_link_options(surefoot_bench_inside PRIVATE LINKER:--wrap=_ZN8surefoot16make_cpu_backendEv)
 set_target_properties(surefoot_bench_inside PROPERTIES BUILD_RPATH ${CMAKE_LIBRARY_OUTPUT_DIRECTORY})
 set_source_files_properties(inside/limits.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -4,8 +4,8 @@
 
 #include <map>
 
-#include "backend/hot_paths.hpp"
-#include "backend/icp.hpp"
+#include "backend/graph.hpp"
+#include "backend/paths.hpp"
 #include "bench/inside/inside.hpp"
 #include "bench/peak_memory.hpp"
 #include "sim/textured_scenes.hpp"
@@ -23,47 +23,51 @@ auto timed(Work work) {
   return result;
 }
 
-class TimedPaths final : public HotPaths, IcpPath {
+/// Passes each call on to the cpu backend, and adds its time to `hot_seconds`.
+class TimedPaths final : public GncPath,
+                         public GraphPath,
+                         public IcpPath,
+                         public PatchPath,
+                         public ShapePath,
+                         public StereoPath {
  public:
-  explicit TimedPaths(std::unique_ptr<HotPaths> inner) : inner_(std::move(inner)) {}
+  explicit TimedPaths(BackendPaths inner) : inner_(std::move(inner)) {}
 
-  std::vector<GncSolution> solve_gnc(GncBatch batch, const GncSchedule& schedule, Monitor& monitor) override {
-    return timed([&] { return inner_->solve_gnc(batch, schedule, monitor); });
+  std::vector<GncSolution> solve(GncBatch batch, const GncSchedule& schedule, Monitor& monitor) override {
+    return timed([&] { return inner_.gnc->solve(batch, schedule, monitor); });
   }
-  std::vector<patch::Outcome> refine_patches(const PatchBatch& batch, Monitor& monitor) override {
-    return timed([&] { return inner_->refine_patches(batch, monitor); });
+  void solve(std::span<const AnyGraphJob> jobs, Monitor& monitor) override {
+    hot_seconds += fastest_of(1, [&] { inner_.graph->solve(jobs, monitor); });
   }
-  std::vector<Split> split_matches(const SplitBatch& batch, Monitor& monitor) override {
-    return timed([&] { return inner_->split_matches(batch, monitor); });
+  std::vector<patch::Outcome> refine(const PatchBatch& batch, Monitor& monitor) override {
+    return timed([&] { return inner_.patch->refine(batch, monitor); });
   }
-  std::vector<stereo::Fit> fit_motions(std::span<const FitJob> jobs, Monitor& monitor) override {
-    return timed([&] { return inner_->fit_motions(jobs, monitor); });
+  std::vector<Split> split(const SplitBatch& batch, Monitor& monitor) override {
+    return timed([&] { return inner_.stereo->split(batch, monitor); });
   }
-  std::vector<Searched> search_motions(std::span<const SearchJob> jobs, Monitor& monitor) override {
-    return timed([&] { return inner_->search_motions(jobs, monitor); });
+  std::vector<stereo::Fit> fit(std::span<const FitJob> jobs, Monitor& monitor) override {
+    return timed([&] { return inner_.stereo->fit(jobs, monitor); });
   }
-  void solve_graphs(std::span<const GraphJob> jobs, Monitor& monitor) override {
-    hot_seconds += fastest_of(1, [&] { inner_->solve_graphs(jobs, monitor); });
+  std::vector<Searched> search(std::span<const SearchJob> jobs, Monitor& monitor) override {
+    return timed([&] { return inner_.stereo->search(jobs, monitor); });
   }
-  std::vector<ShapeHistograms> describe_shapes(std::span<const ShapeCloud> clouds, float radius) override {
-    return timed([&] { return inner_->describe_shapes(clouds, radius); });
+  std::vector<ShapeHistograms> describe(std::span<const ShapeCloud> clouds, float radius) override {
+    return timed([&] { return inner_.shape->describe(clouds, radius); });
   }
-  std::vector<TwoNearest> nearest_vectors(const VectorSearch& search) override {
-    return timed([&] { return inner_->nearest_vectors(search); });
+  std::vector<TwoNearest> nearest(const VectorSearch& search) override {
+    return timed([&] { return inner_.shape->nearest(search); });
   }
-  IcpPath& icp() override { return *this; }
-
-  std::size_t group_points(std::size_t total) override { return inner_->icp().group_points(total); }
-  [[nodiscard]] bool holds(const BackendCloud& cloud) const override { return inner_->icp().holds(cloud); }
+  std::size_t group_points(std::size_t total) override { return inner_.icp->group_points(total); }
+  [[nodiscard]] bool holds(const BackendCloud& cloud) const override { return inner_.icp->holds(cloud); }
   BackendClouds prepare(std::span<const CloudRequest> requests, Monitor& monitor) override {
-    return timed([&] { return inner_->icp().prepare(requests, monitor); });
+    return timed([&] { return inner_.icp->prepare(requests, monitor); });
   }
   std::vector<PairSums> linearize(std::span<const PairQuery> queries) override {
-    return timed([&] { return inner_->icp().linearize(queries); });
+    return timed([&] { return inner_.icp->linearize(queries); });
   }
 
  private:
-  std::unique_ptr<HotPaths> inner_;
+  BackendPaths inner_;
 };
 
 using Batch = std::function<void(Context&)>;
@@ -162,8 +166,11 @@ void print_batch(const std::string& solver, int scale, int count, int threads, b
 }
 
 // The linker's --wrap sends the library's call of make_cpu_backend() here.
-std::unique_ptr<HotPaths> real_backend() asm("__real__ZN8surefoot16make_cpu_backendEv");
-std::unique_ptr<HotPaths> timed_backend() asm("__wrap__ZN8surefoot16make_cpu_backendEv");
-std::unique_ptr<HotPaths> timed_backend() { return std::make_unique<TimedPaths>(real_backend()); }
+BackendPaths real_backend() asm("__real__ZN8surefoot16make_cpu_backendEv");
+BackendPaths timed_backend() asm("__wrap__ZN8surefoot16make_cpu_backendEv");
+BackendPaths timed_backend() {
+  const auto paths = std::make_shared<TimedPaths>(real_backend());
+  return {paths, paths, paths, paths, paths, paths};
+}
 
 }  // namespace surefoot::bench

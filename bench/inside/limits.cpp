@@ -1,17 +1,19 @@
 #include <vector>
 
 #include "bench/inside/inside.hpp"
-#include "kernels/host_device.hpp"
+#include "core/host_device.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "bench/inside/limits.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "cpu/lanes-inl.hpp"
+#include "math/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace surefoot::cpu::HWY_NAMESPACE {
+
+using namespace simd::HWY_NAMESPACE;
 
 /// Returns the operations done. Twelve independent chains keep two multiply-add units full.
 double multiply_and_add(int rounds, float* seed) {

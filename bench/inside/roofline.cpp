@@ -3,14 +3,14 @@
 
 #include <fmt/core.h>
 
-#include "backend/call.hpp"
 #include "backend/icp.hpp"
 #include "bench/inside/inside.hpp"
+#include "cloud/views.hpp"
 #include "cpu/cpu_backend.hpp"
-#include "cpu/pcg.hpp"
+#include "cpu/gnc/pcg.hpp"
 #include "cpu/reference/reference_backend.hpp"
 #include "image/grey.hpp"
-#include "registration/views.hpp"
+#include "runtime/call.hpp"
 #include "sim/gnc_scene.hpp"
 #include "stereo/methods.hpp"
 #include "surefoot/surefoot.hpp"
@@ -19,13 +19,13 @@ namespace surefoot::bench {
 namespace {
 
 /// Sets up on a backend, and returns what is timed.
-using Prepare = std::function<std::function<void()>(HotPaths&)>;
+using Prepare = std::function<std::function<void()>(const BackendPaths&)>;
 
 double speed_up(const Prepare& prepare, double& seconds) {
-  const std::unique_ptr<HotPaths> tuned = make_cpu_backend();
-  const std::unique_ptr<HotPaths> plain = make_reference_backend();
-  seconds = fastest_of(20, prepare(*tuned));
-  return fastest_of(2, prepare(*plain)) / seconds;
+  const BackendPaths tuned = make_cpu_backend();
+  const BackendPaths plain = make_reference_backend();
+  seconds = fastest_of(20, prepare(tuned));
+  return fastest_of(2, prepare(plain)) / seconds;
 }
 
 void print_kernel(const char* name, const char* limit, double rate, double over_reference) {
@@ -57,7 +57,8 @@ void measure_gnc(Monitor& monitor) {
   const GncProblem problem = gnc_scene(2000, 2, 600, 250, 1).problem;
   double unused = 0;
   const double ratio = speed_up(
-      [&](HotPaths& paths) { return [&] { paths.solve_gnc(std::array{&problem}, {}, monitor); }; }, unused);
+      [&](const BackendPaths& paths) { return [&] { paths.gnc->solve(std::array{&problem}, {}, monitor); }; },
+      unused);
   print_kernel("GNC: conjugate gradients", "memory", bytes / (seconds_for(iterations) - seconds_for(0)),
                ratio);
 }
@@ -66,26 +67,28 @@ void measure_icp(Monitor& monitor) {
   const SimulatedScans scans = simulate_scans({.points = 100'000});
   CloudRequest request = checked_request(scans.target, "cloud");
   request.grid = {{0, 0, 0}, 10};
-  const int points = make_cpu_backend()->icp().prepare({&request, 1}, monitor)[0]->sizes[0];
+  const int points = make_cpu_backend().icp->prepare({&request, 1}, monitor)[0]->sizes[0];
   // 82 sums, and the four Jacobians and the weights that go into them.
-  print_arithmetic("ICP: neighbour search and normal equations", 300.0 * points, [&](HotPaths& paths) {
-    return [&paths, cloud = paths.icp().prepare({&request, 1}, monitor)[0]] {
-      paths.icp().linearize(std::array{PairQuery{
-          cloud.get(), cloud.get(), 0, {{1, 0, 0, 0, 1, 0, 0, 0, 1}, {0.2, 0.1, 0.1}, 1, 2, 1, 1}}});
-    };
-  });
+  print_arithmetic(
+      "ICP: neighbour search and normal equations", 300.0 * points, [&](const BackendPaths& paths) {
+        return [&paths, cloud = paths.icp->prepare({&request, 1}, monitor)[0]] {
+          paths.icp->linearize(std::array{PairQuery{
+              cloud.get(), cloud.get(), 0, {{1, 0, 0, 0, 1, 0, 0, 0, 1}, {0.2, 0.1, 0.1}, 1, 2, 1, 1}}});
+        };
+      });
 }
 
 void measure_patches(Monitor& monitor) {
   const Image image = simulate_places({.places = 1}).places[0].reference().image;
   const std::array views{GreyImage(image, "image").view()};
   const std::vector<patch::Task> tasks(100, {0, 0, 300, 300, 305, 297, {1, 0, 0, 1}});
-  print_arithmetic(
-      "Patches: search over 16 px, and alignment", 2.0 * 33 * 33 * patch::pixels * 100, [&](HotPaths& paths) {
-        return [&] {
-          paths.refine_patches({views, tasks, {1, patch::Search::correlation, 16, 16, 20}}, monitor);
-        };
-      });
+  print_arithmetic("Patches: search over 16 px, and alignment", 2.0 * 33 * 33 * patch::pixels * 100,
+                   [&](const BackendPaths& paths) {
+                     return [&] {
+                       paths.patch->refine({views, tasks, {1, patch::Search::correlation, 16, 16, 20}},
+                                           monitor);
+                     };
+                   });
 }
 
 void measure_stereo(Monitor& monitor) {
@@ -95,8 +98,8 @@ void measure_stereo(Monitor& monitor) {
   const std::array splits{SplitJob{views.data(), table.count()}};
   // The Gram matrix takes 72 for a match, the projection 168, and the rest 64 or, in APG, 112.
   print_arithmetic("RD-CR: Gram matrices and projections", 20.0 * (304 + 352) * table.count(),
-                   [&](HotPaths& paths) {
-                     return [&] { paths.split_matches({splits, stereo::plan_of({}, scene.rig)}, monitor); };
+                   [&](const BackendPaths& paths) {
+                     return [&] { paths.stereo->split({splits, stereo::plan_of({}, scene.rig)}, monitor); };
                    });
   const std::vector<float> weights = table.shares();
   std::vector<float> residuals = weights;
@@ -108,7 +111,7 @@ void measure_stereo(Monitor& monitor) {
                                {0.1F, 0.1F, 0, steps},
                                residuals.data()}};
   print_arithmetic("Stereo: reweighted normal equations", 265.0 * steps * table.count(),
-                   [&](HotPaths& paths) { return [&] { paths.fit_motions(fits, monitor); }; });
+                   [&](const BackendPaths& paths) { return [&] { paths.stereo->fit(fits, monitor); }; });
 }
 
 }  // namespace

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "backend/hot_paths.hpp"
+#include "backend/gnc.hpp"
 #include "core/adjacency.hpp"
 
 namespace surefoot {

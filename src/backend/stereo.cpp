@@ -1,6 +1,6 @@
 #include "backend/stereo.hpp"
 
-#include "kernels/stereo_math.hpp"
+#include "kernels/stereo/math.hpp"
 
 namespace surefoot {
 

@@ -4,9 +4,10 @@
 #include <span>
 #include <vector>
 
-#include "kernels/stereo_layout.hpp"
+#include "core/monitor.hpp"
+#include "kernels/stereo/layout.hpp"
 
-// The stereo hot path's inputs and outputs. kernels/stereo_layout.hpp defines what is computed. Every job has
+// The stereo hot path's inputs and outputs. kernels/stereo/layout.hpp defines what is computed. Every job has
 // at least one match, its numbers are finite, and its rows are stereo::pitch_of(count) apart.
 
 namespace surefoot {
@@ -58,6 +59,18 @@ struct Searched {
   stereo::Fit fit{};
   std::vector<float> weights;
   std::vector<float> residuals;
+};
+
+class StereoPath {
+ public:
+  virtual ~StereoPath() = default;
+
+  /// RD-CR's decomposition into a low-rank and a sparse part.
+  virtual std::vector<Split> split(const SplitBatch& batch, Monitor& monitor) = 0;
+  /// Iteratively reweighted least squares on the motion.
+  virtual std::vector<stereo::Fit> fit(std::span<const FitJob> jobs, Monitor& monitor) = 0;
+  /// The same on a sample of the matches.
+  virtual std::vector<Searched> search(std::span<const SearchJob> jobs, Monitor& monitor) = 0;
 };
 
 }  // namespace surefoot

@@ -1,11 +1,9 @@
 #pragma once
 
-#include <memory>
-
-#include "backend/hot_paths.hpp"
+#include "backend/paths.hpp"
 
 namespace surefoot {
 
-std::unique_ptr<HotPaths> make_cpu_backend();
+BackendPaths make_cpu_backend();
 
 }  // namespace surefoot

@@ -1,31 +1,6 @@
 # Loaded at run time, so that the library itself needs neither a driver nor any CUDA library.
-add_library(surefoot_cuda MODULE
-  checked.cpp
-  cloud_pool.cpp
-  dense_solver.cpp
-  gnc.cpp
-  gnc_large.cpp
-  gnc_transfer.cpp
-  gpu.cpp
-  graphs.cpp
-  icp.cpp
-  icp_prepare.cpp
-  module.cpp
-  patches.cpp
-  shapes.cpp
-  sparse_solver.cpp
-  stereo.cpp
-  thrust_steps.cu
-  ${PROJECT_SOURCE_DIR}/kernels/gnc_block.cu
-  ${PROJECT_SOURCE_DIR}/kernels/gnc_grid.cu
-  ${PROJECT_SOURCE_DIR}/kernels/graph_descent.cu
-  ${PROJECT_SOURCE_DIR}/kernels/icp_filter.cu
-  ${PROJECT_SOURCE_DIR}/kernels/icp_matches.cu
-  ${PROJECT_SOURCE_DIR}/kernels/icp_normals.cu
-  ${PROJECT_SOURCE_DIR}/kernels/patch_align.cu
-  ${PROJECT_SOURCE_DIR}/kernels/patch_search.cu
-  ${PROJECT_SOURCE_DIR}/kernels/shapes.cu
-  ${PROJECT_SOURCE_DIR}/kernels/stereo.cu
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp *.cu ${PROJECT_SOURCE_DIR}/kernels/*.cu)
+add_library(surefoot_cuda MODULE ${sources}
   # The library hides these, so the module has its own copies.
   ../backend/contracted_gnc.cpp
   ../backend/gnc_tethers.cpp

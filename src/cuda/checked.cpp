@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "backend/cuda_module.hpp"
+#include "backend/device_module.hpp"
 
 namespace surefoot::cuda {
 namespace {

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <string>
 
-#include "backend/cuda_module.hpp"
+#include "backend/device_module.hpp"
 
 namespace surefoot::cuda {
 namespace {

@@ -1,20 +1,21 @@
 #include <string>
 
-#include "backend/cuda_module.hpp"
-#include "cuda/gnc.hpp"
+#include "backend/device_module.hpp"
+#include "cuda/gnc/gnc.hpp"
 #include "cuda/gpu.hpp"
-#include "cuda/graphs.hpp"
-#include "cuda/icp.hpp"
-#include "cuda/patches.hpp"
-#include "cuda/shapes.hpp"
-#include "cuda/stereo.hpp"
+#include "cuda/graph/graphs.hpp"
+#include "cuda/icp/icp.hpp"
+#include "cuda/patch/patches.hpp"
+#include "cuda/shape/shapes.hpp"
+#include "cuda/stereo/stereo.hpp"
 
 namespace surefoot::cuda {
 namespace {
 
-class CudaBackend final : public HotPaths {
+/// The device and its buffers, which all the paths of one backend share.
+class SharedGpu {
  public:
-  explicit CudaBackend(int device) : device_(device) {
+  explicit SharedGpu(int device) : device_(device) {
     if (const int count = count_devices(); device >= count) {
       throw DeviceError("there is no GPU " + std::to_string(device) + "; CUDA sees " + std::to_string(count) +
                         ", numbered from 0");
@@ -23,8 +24,10 @@ class CudaBackend final : public HotPaths {
     gpu_ = std::make_unique<Gpu>();
     icp_ = make_icp_path(*gpu_, device_);
   }
+  SharedGpu(const SharedGpu&) = delete;
+  SharedGpu& operator=(const SharedGpu&) = delete;
 
-  ~CudaBackend() override {
+  ~SharedGpu() {
     try {
       const DeviceScope scope(device_);
       gpu_.reset();
@@ -33,49 +36,14 @@ class CudaBackend final : public HotPaths {
     }
   }
 
-  std::vector<GncSolution> solve_gnc(GncBatch batch, const GncSchedule& schedule, Monitor& monitor) override {
+  /// Calls work(gpu, arguments...) with this device current.
+  template <class Work, class... Arguments>
+  auto run(Work work, Arguments&&... arguments) {
     const DeviceScope scope(device_);
-    return cuda::solve_gnc(*gpu_, batch, schedule, monitor);
+    return work(*gpu_, std::forward<Arguments>(arguments)...);
   }
 
-  void solve_graphs(std::span<const GraphJob> jobs, Monitor& monitor) override {
-    const DeviceScope scope(device_);
-    cuda::solve_graphs(*gpu_, jobs, monitor);
-  }
-
-  IcpPath& icp() override { return *icp_; }
-
-  std::vector<patch::Outcome> refine_patches(const PatchBatch& batch, Monitor& monitor) override {
-    const DeviceScope scope(device_);
-    return cuda::refine_patches(*gpu_, batch, monitor);
-  }
-
-  std::vector<ShapeHistograms> describe_shapes(std::span<const ShapeCloud> clouds, float radius) override {
-    const DeviceScope scope(device_);
-    std::vector<ShapeHistograms> described(clouds.size());
-    for (std::size_t k = 0; k < clouds.size(); ++k) described[k] = shape_histograms(*gpu_, clouds[k], radius);
-    return described;
-  }
-
-  std::vector<TwoNearest> nearest_vectors(const VectorSearch& search) override {
-    const DeviceScope scope(device_);
-    return cuda::nearest_vectors(*gpu_, search);
-  }
-
-  std::vector<Split> split_matches(const SplitBatch& batch, Monitor& monitor) override {
-    const DeviceScope scope(device_);
-    return cuda::split_matches(*gpu_, batch, monitor);
-  }
-
-  std::vector<stereo::Fit> fit_motions(std::span<const FitJob> jobs, Monitor& monitor) override {
-    const DeviceScope scope(device_);
-    return cuda::fit_motions(*gpu_, jobs, monitor);
-  }
-
-  std::vector<Searched> search_motions(std::span<const SearchJob> jobs, Monitor& monitor) override {
-    const DeviceScope scope(device_);
-    return cuda::search_motions(*gpu_, jobs, monitor);
-  }
+  IcpPath& icp() { return *icp_; }
 
  private:
   int device_;
@@ -83,13 +51,81 @@ class CudaBackend final : public HotPaths {
   std::unique_ptr<IcpPath> icp_;
 };
 
-std::unique_ptr<HotPaths> make_backend(int device) { return std::make_unique<CudaBackend>(device); }
+template <class Path>
+struct OnGpu : Path {
+  explicit OnGpu(std::shared_ptr<SharedGpu> shared) : gpu(std::move(shared)) {}
+
+  std::shared_ptr<SharedGpu> gpu;
+};
+
+struct CudaGnc final : OnGpu<GncPath> {
+  using OnGpu::OnGpu;
+
+  std::vector<GncSolution> solve(GncBatch batch, const GncSchedule& schedule, Monitor& monitor) override {
+    return gpu->run(solve_gnc, batch, schedule, monitor);
+  }
+};
+
+struct CudaGraphs final : OnGpu<GraphPath> {
+  using OnGpu::OnGpu;
+
+  void solve(std::span<const AnyGraphJob> jobs, Monitor& monitor) override {
+    gpu->run(solve_graphs, jobs, monitor);
+  }
+};
+
+struct CudaPatches final : OnGpu<PatchPath> {
+  using OnGpu::OnGpu;
+
+  std::vector<patch::Outcome> refine(const PatchBatch& batch, Monitor& monitor) override {
+    return gpu->run(refine_patches, batch, monitor);
+  }
+};
+
+struct CudaShapes final : OnGpu<ShapePath> {
+  using OnGpu::OnGpu;
+
+  std::vector<ShapeHistograms> describe(std::span<const ShapeCloud> clouds, float radius) override {
+    std::vector<ShapeHistograms> described(clouds.size());
+    for (std::size_t k = 0; k < clouds.size(); ++k)
+      described[k] = gpu->run(shape_histograms, clouds[k], radius);
+    return described;
+  }
+
+  std::vector<TwoNearest> nearest(const VectorSearch& search) override {
+    return gpu->run(nearest_vectors, search);
+  }
+};
+
+struct CudaStereo final : OnGpu<StereoPath> {
+  using OnGpu::OnGpu;
+
+  std::vector<Split> split(const SplitBatch& batch, Monitor& monitor) override {
+    return gpu->run(split_matches, batch, monitor);
+  }
+  std::vector<stereo::Fit> fit(std::span<const FitJob> jobs, Monitor& monitor) override {
+    return gpu->run(fit_motions, jobs, monitor);
+  }
+  std::vector<Searched> search(std::span<const SearchJob> jobs, Monitor& monitor) override {
+    return gpu->run(search_motions, jobs, monitor);
+  }
+};
+
+BackendPaths make_backend(int device) {
+  const auto gpu = std::make_shared<SharedGpu>(device);
+  return {std::make_shared<CudaGnc>(gpu),
+          std::make_shared<CudaGraphs>(gpu),
+          {gpu, &gpu->icp()},
+          std::make_shared<CudaPatches>(gpu),
+          std::make_shared<CudaShapes>(gpu),
+          std::make_shared<CudaStereo>(gpu)};
+}
 
 }  // namespace
 }  // namespace surefoot::cuda
 
-const surefoot::CudaModule* surefoot_cuda_module() {
-  static constexpr surefoot::CudaModule module{surefoot::cuda::describe_devices, surefoot::cuda::make_backend,
-                                               surefoot::cuda::fetch_vectors};
+const surefoot::DeviceModule* surefoot_cuda_module() {
+  static constexpr surefoot::DeviceModule module{surefoot::cuda::describe_devices,
+                                                 surefoot::cuda::make_backend, surefoot::cuda::fetch_vectors};
   return &module;
 }

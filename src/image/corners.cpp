@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cpu/image_kernels.hpp"
+#include "image/pixel_kernels.hpp"
 
 namespace surefoot {
 namespace {
@@ -16,7 +16,7 @@ constexpr int corner_margin = 3;
 }  // namespace
 
 std::vector<Corner> spread_corners(const GreyView& image, int count) {
-  const cpu::CornerMap map = cpu::corner_map(image);
+  const simd::CornerMap map = simd::corner_map(image);
   const int columns = map.columns - 2 * corner_margin;
   const int rows = map.rows - 2 * corner_margin;
   if (columns < 1 || rows < 1) return {};
@@ -29,7 +29,8 @@ std::vector<Corner> spread_corners(const GreyView& image, int count) {
       for (int y = top + corner_margin; y < std::min(top + cell, rows) + corner_margin; ++y) {
         for (int x = left + corner_margin; x < std::min(left + cell, columns) + corner_margin; ++x) {
           const float strength = map.strengths[y * map.columns + x];
-          if (strength > best.strength) best = {cpu::CornerMap::place(x), cpu::CornerMap::place(y), strength};
+          if (strength > best.strength)
+            best = {simd::CornerMap::place(x), simd::CornerMap::place(y), strength};
         }
       }
       if (best.strength > least_strength) corners.push_back(best);

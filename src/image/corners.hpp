@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "backend/patches.hpp"
+#include "core/raw_views.hpp"
 
 namespace surefoot {
 

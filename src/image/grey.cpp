@@ -7,7 +7,7 @@
 
 #include "core/fail.hpp"
 #include "core/limits.hpp"
-#include "cpu/image_kernels.hpp"
+#include "image/pixel_kernels.hpp"
 
 namespace surefoot {
 namespace {
@@ -34,7 +34,7 @@ void narrow_words(const ImageView& image, std::uint8_t* to) {
 void mix_colours(const ImageView& image, std::uint8_t* to) {
   const std::uint8_t first = image.format == PixelFormat::rgb8 ? 77 : 29;
   for (int y = 0; y < image.height; ++y, to += image.width)
-    cpu::mix_row(row_of(image, y), image.width, first, 150, to);
+    simd::mix_row(row_of(image, y), image.width, first, 150, to);
 }
 
 }  // namespace

@@ -3,7 +3,7 @@
 #include <string_view>
 #include <vector>
 
-#include "backend/patches.hpp"
+#include "core/raw_views.hpp"
 #include "surefoot/image.hpp"
 
 namespace surefoot {

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "backend/call.hpp"
 #include "core/fail.hpp"
 #include "core/text.hpp"
 #include "image/grey.hpp"
+#include "runtime/call.hpp"
 
 namespace surefoot {
 namespace {

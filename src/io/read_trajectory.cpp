@@ -1,10 +1,10 @@
 #include <bitset>
 #include <optional>
 
-#include "core/se3.hpp"
 #include "core/text.hpp"
-#include "io/spatial_records.hpp"
+#include "io/graph/spatial_records.hpp"
 #include "io/timed_poses.hpp"
+#include "math/se3.hpp"
 
 namespace surefoot {
 namespace {

@@ -1,13 +1,14 @@
 #include <chrono>
 
-#include "backend/runtime.hpp"
+#include "cloud/views.hpp"
 #include "core/fail.hpp"
 #include "core/limits.hpp"
 #include "core/text.hpp"
 #include "mapping/submap_graph.hpp"
-#include "pose_graph/spatial/information_6d.hpp"
+#include "math/information.hpp"
+#include "math/small_matrix.hpp"
 #include "registration/prepared_cloud.hpp"
-#include "registration/views.hpp"
+#include "runtime/runtime.hpp"
 
 namespace surefoot {
 namespace {
@@ -129,7 +130,7 @@ class MapBuilder {
     const double guessed = std::max(motion_of(velocity_), options_.registration.voxel_size);
     const Vec6 vague =
         (Vec6() << Vec3::Ones(), Vec3::Constant(radius_ * radius_)).finished() / (guessed * guessed);
-    drift_ += inverse_6d(Mat6(match.information) + Mat6(vague.asDiagonal()));
+    drift_ += Mat6(inverse_of(Mat6(match.information) + Mat6(vague.asDiagonal())));
     // After a few failures the old submap is out of sight, and only a new one can go on.
     constexpr int patience = 3;
     lost_ = match.usable() ? 0 : lost_ + 1;

@@ -3,7 +3,8 @@
 #include <fmt/core.h>
 
 #include "core/text.hpp"
-#include "pose_graph/spatial/information_6d.hpp"
+#include "math/information.hpp"
+#include "math/small_matrix.hpp"
 #include "registration/prepared_cloud.hpp"
 #include "surefoot/factors.hpp"
 
@@ -23,9 +24,9 @@ const Survey& survey_of(const Submap& submap) { return PreparedCloud::of(submap.
 
 /// Adds a covariance in the directions that the information measures.
 Mat6 loosened(const Mat6& information, const Mat6& covariance) {
-  const Mat6 root = InformationRoot(information).rows;
+  const Mat6 root = InformationRoot<6>(information).rows;
   const Mat6 result =
-      root.transpose() * inverse_6d(Mat6::Identity() + root * covariance * root.transpose()) * root;
+      root.transpose() * Mat6(inverse_of(Mat6::Identity() + root * covariance * root.transpose())) * root;
   return (result + result.transpose()) / 2;
 }
 
@@ -67,7 +68,7 @@ void SubmapGraph::solve(Report& report) {
 void SubmapGraph::add_odometry(const Submap& submap, const Mat6& covariance) {
   const Submap& last = submaps_.back();
   if (!options_->drift_free_zpr) {
-    const Mat6 information = inverse_6d(covariance);
+    const Mat6 information = inverse_of(covariance);
     graph_.add(Edge3d{last.id, submap.id, last.odometry.to(submap.odometry).isometry(),
                       (information + information.transpose()) / 2, Trust::trusted});
     return;

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "core/se3.hpp"
+#include "math/se3.hpp"
 #include "surefoot/mapping.hpp"
 
 namespace surefoot {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/small_matrix.hpp"
+#include "math/small_matrix.hpp"
 #include "registration/linearization.hpp"
 #include "surefoot/registration.hpp"
 

@@ -1,11 +1,11 @@
 #pragma once
 
 #include "backend/icp.hpp"
-#include "core/se3.hpp"
+#include "math/se3.hpp"
 
 namespace surefoot {
 
-/// The hot path's sums (see kernels/icp_layout.hpp) for a right perturbation of the inner pose.
+/// The hot path's sums (see kernels/icp/layout.hpp) for a right perturbation of the inner pose.
 struct Linearization {
   Linearization() = default;
   Linearization(const PairSums& sums, const Mat3& rotation);

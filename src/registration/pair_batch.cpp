@@ -2,12 +2,12 @@
 
 #include <map>
 
-#include "backend/cuda_module.hpp"
+#include "backend/device_errors.hpp"
+#include "cloud/views.hpp"
 #include "core/fail.hpp"
 #include "core/limits.hpp"
 #include "core/parallel.hpp"
-#include "core/small_matrix.hpp"
-#include "registration/views.hpp"
+#include "math/small_matrix.hpp"
 
 namespace surefoot {
 namespace {
@@ -17,7 +17,7 @@ void check_guess(const PoseGuess& guess) {
   const Mat6 information = guess.information;
   if (information.isZero(0)) return;
   if (!(information.array().abs() <= limits::magnitude).all()) fail("the guess's information is not finite");
-  if (!information.isApprox(information.transpose(), 1e-6) || least_scaled_eigenvalue(information) < -1e-6) {
+  if (!information.isApprox(information.transpose(), 1e-6) || min_scaled_eigenvalue(information) < -1e-6) {
     fail("the guess's information is not symmetric and positive semidefinite");
   }
 }
@@ -98,15 +98,15 @@ void PairBatch::for_each_group(const GroupWork& work) {
   }
   if (valid.empty()) return;
   std::span<const std::size_t> left = valid;
-  call_->dispatch(total, [&](HotPaths& backend) {
-    const std::size_t room = backend.icp().group_points(total);
+  call_->dispatch(total, [&](const BackendPaths& backend) {
+    const std::size_t room = backend.icp->group_points(total);
     while (!left.empty()) {
       std::size_t count = 1;
       for (std::size_t points = points_of(left[0]); count < left.size(); ++count) {
         points += points_of(left[count]);
         if (points > room) break;
       }
-      run_group(backend.icp(), left.first(count), work);
+      run_group(*backend.icp, left.first(count), work);
       left = left.subspan(count);
     }
   });

@@ -2,8 +2,8 @@
 
 #include <functional>
 
-#include "backend/call.hpp"
 #include "registration/placed_pair.hpp"
+#include "runtime/call.hpp"
 
 namespace surefoot {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "backend/icp.hpp"
-#include "core/se3.hpp"
+#include "math/se3.hpp"
 #include "registration/survey.hpp"
 #include "surefoot/pose_3d.hpp"
 

@@ -1,8 +1,9 @@
 #include "registration/prepared_cloud.hpp"
 
-#include "backend/call.hpp"
+#include "cloud/views.hpp"
 #include "core/fail.hpp"
-#include "registration/views.hpp"
+#include "runtime/call.hpp"
+#include "runtime/device_memory.hpp"
 
 namespace surefoot {
 
@@ -93,7 +94,8 @@ RegistrationTarget::RegistrationTarget(Context& context, const CloudView& cloud,
                                            call.device());
   if (cloud_->on_device()) call.prefer_device();
   call.run([&] {
-    call.dispatch(cloud_->work(), [&](HotPaths& backend) { cloud_->detach(backend.icp(), call.monitor()); });
+    call.dispatch(cloud_->work(),
+                  [&](const BackendPaths& backend) { cloud_->detach(*backend.icp, call.monitor()); });
   });
 }
 

@@ -2,9 +2,9 @@
 
 #include <numbers>
 
-#include "core/small_matrix.hpp"
-#include "core/statistics.hpp"
-#include "kernels/icp_layout.hpp"
+#include "kernels/icp/layout.hpp"
+#include "math/small_matrix.hpp"
+#include "math/statistics.hpp"
 
 namespace surefoot {
 namespace {

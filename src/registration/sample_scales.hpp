@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/se3.hpp"
+#include "math/se3.hpp"
 
 namespace surefoot {
 

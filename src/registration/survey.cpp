@@ -2,10 +2,10 @@
 
 #include <numeric>
 
+#include "cloud/views.hpp"
 #include "core/limits.hpp"
-#include "core/statistics.hpp"
+#include "math/statistics.hpp"
 #include "registration/sample_scales.hpp"
-#include "registration/views.hpp"
 
 namespace surefoot {
 namespace {

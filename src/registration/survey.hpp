@@ -1,7 +1,7 @@
 #pragma once
 
 #include "backend/icp.hpp"
-#include "core/se3.hpp"
+#include "math/se3.hpp"
 
 namespace surefoot {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/se3.hpp"
+#include "math/se3.hpp"
 #include "sim/surfaces.hpp"
 #include "surefoot/image.hpp"
 

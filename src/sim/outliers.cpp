@@ -3,10 +3,9 @@
 #include "core/fail.hpp"
 #include "core/limits.hpp"
 #include "core/random.hpp"
-#include "pose_graph/information.hpp"
-#include "pose_graph/planar_problem.hpp"
-#include "pose_graph/spatial/information_6d.hpp"
-#include "pose_graph/spatial/spatial_problem.hpp"
+#include "graph/problem.hpp"
+#include "math/information.hpp"
+#include "math/ldlt.hpp"
 #include "surefoot/simulate_graph.hpp"
 
 namespace surefoot {
@@ -21,7 +20,7 @@ constexpr int group_size = 10;
 
 struct InThePlane {
   using Graph = PoseGraph2d;
-  using Problem = PlanarProblem;
+  using Group = Se2;
   using Vertex = Vertex2d;
   using Edge = Edge2d;
 
@@ -38,7 +37,7 @@ struct InThePlane {
 
   /// Solves root * noise = white noise; directions without information get none.
   static Pose2d draw_noise(const Eigen::Matrix3d& information, Random& random) {
-    const Eigen::Matrix3d root = information_root(Symmetric3::of(information));
+    const Eigen::Matrix3d root = Ldlt<3>(information, 1e-12).root();
     Eigen::Vector3d noise = Eigen::Vector3d::Zero();
     for (int k = 2; k >= 0; --k) {
       if (root(k, k) > 0) noise[k] = (random.normal() - root.row(k).dot(noise)) / root(k, k);
@@ -49,7 +48,7 @@ struct InThePlane {
 
 struct InSpace {
   using Graph = PoseGraph3d;
-  using Problem = SpatialProblem;
+  using Group = Se3;
   using Vertex = Vertex3d;
   using Edge = Edge3d;
 
@@ -69,10 +68,10 @@ struct InSpace {
 
   /// The least motion whose whitened residual is white noise.
   static Pose3d draw_noise(const Mat6& information, Random& random) {
-    const InformationRoot root(information);
+    const InformationRoot<6> root(information);
     Vec6 white;
     for (double& value : white) value = random.normal();
-    return exp_se3(root.least_motion(root.rows, white)).isometry();
+    return exp_se3(root.shortest_motion(root.rows, white)).isometry();
   }
 };
 
@@ -85,7 +84,7 @@ class OutlierSource {
   OutlierSource(const typename Space::Graph& graph, const std::vector<Vertex>& truth,
                 const OutlierOptions& options)
       : model_(options.model), random_(options.seed) {
-    const typename Space::Problem problem(graph);
+    const Problem<typename Space::Group> problem(graph);
     for (int index = 0; index < problem.graph_edges; ++index) {
       const auto& edge = problem.edges[index];
       if (std::abs(edge.from - edge.to) > 1) closure_information_.push_back(graph.edges[index].information);

@@ -7,7 +7,7 @@
 #include "core/fail.hpp"
 #include "core/limits.hpp"
 #include "core/random.hpp"
-#include "pose_graph/frame.hpp"
+#include "math/se2.hpp"
 
 namespace surefoot {
 namespace {

@@ -5,7 +5,7 @@
 #include "core/fail.hpp"
 #include "core/limits.hpp"
 #include "core/random.hpp"
-#include "core/se3.hpp"
+#include "math/se3.hpp"
 
 namespace surefoot {
 namespace {

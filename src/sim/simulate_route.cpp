@@ -1,7 +1,7 @@
 #include "surefoot/simulate_route.hpp"
 
 #include "core/fail.hpp"
-#include "core/se3.hpp"
+#include "math/se3.hpp"
 #include "sim/lidar.hpp"
 
 namespace surefoot {

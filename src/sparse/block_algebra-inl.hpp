@@ -10,7 +10,7 @@
 
 #include <cmath>
 
-#include "kernels/host_device.hpp"
+#include "core/host_device.hpp"
 #include "sparse/block_kernels.hpp"
 
 HWY_BEFORE_NAMESPACE();

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "backend/stereo.hpp"
-#include "core/se3.hpp"
+#include "math/se3.hpp"
 #include "surefoot/stereo.hpp"
 
 namespace surefoot::stereo {

@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "backend/call.hpp"
-#include "core/se3.hpp"
 #include "image/grey.hpp"
+#include "math/se3.hpp"
+#include "runtime/call.hpp"
 #include "surefoot/stereo_odometry.hpp"
 
 // Four-view matching on the patch hot path.

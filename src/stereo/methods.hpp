@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "backend/call.hpp"
+#include "runtime/call.hpp"
 #include "stereo/match_table.hpp"
 
 namespace surefoot::stereo {

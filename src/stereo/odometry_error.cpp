@@ -1,6 +1,6 @@
 #include "core/fail.hpp"
-#include "core/se3.hpp"
-#include "core/statistics.hpp"
+#include "math/se3.hpp"
+#include "math/statistics.hpp"
 #include "surefoot/trajectory_error.hpp"
 
 namespace surefoot {
@@ -13,7 +13,7 @@ OdometryError odometry_error(const std::vector<Pose3d>& estimate, const std::vec
     return Rigid::of(poses[from]).to(Rigid::of(poses[to]));
   };
   // The ratio means nothing at a standstill.
-  constexpr double least_motion = 0.01;
+  constexpr double shortest_motion = 0.01;
   OdometryError result;
   std::vector<double> angles(estimate.size() - 1);
   double length = 0;
@@ -23,14 +23,14 @@ OdometryError odometry_error(const std::vector<Pose3d>& estimate, const std::vec
     const Vec6 error = log_se3(between(estimate, k, k + 1).to(step));
     angles[k] = error.tail<3>().norm();
     length += step.translation.norm();
-    if (const double size = log_se3(step).norm(); size >= least_motion) {
+    if (const double size = log_se3(step).norm(); size >= shortest_motion) {
       result.motion += error.norm() / size;
       ++moving;
     }
   }
   const double miss =
       (between(estimate, 0, angles.size()).translation - between(truth, 0, angles.size()).translation).norm();
-  return {result.motion / std::max(moving, 1), median(angles), length >= least_motion ? miss / length : 0};
+  return {result.motion / std::max(moving, 1), median(angles), length >= shortest_motion ? miss / length : 0};
 }
 
 }  // namespace surefoot

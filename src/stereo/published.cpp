@@ -4,12 +4,14 @@
 #include <cmath>
 
 #include "core/parallel.hpp"
-#include "core/small_matrix.hpp"
-#include "core/statistics.hpp"
+#include "math/small_matrix.hpp"
+#include "math/statistics.hpp"
 #include "stereo/methods.hpp"
 
 namespace surefoot::stereo {
 namespace {
+
+const double median_of_three_squares = chi2_quantile(3, 0.5);
 
 using Stacked = Eigen::Matrix<double, gamma_size, 1>;
 
@@ -118,8 +120,8 @@ void solve_as_published(Call& call, std::span<Frame* const> frames) {
   solve_all(call, estimates, split_all(call, estimates, options));
   for (std::size_t k = 0; k < frames.size(); ++k) {
     Explanation& found = estimates[k].found;
-    found.noise =
-        std::max(static_cast<float>(std::sqrt(median_residual(found) / chi2_median)), least_threshold);
+    found.noise = std::max(static_cast<float>(std::sqrt(median_residual(found) / median_of_three_squares)),
+                           least_threshold);
     found.scale = HUGE_VALF;
     frames[k]->best = std::move(found);
   }

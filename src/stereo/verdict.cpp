@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/small_matrix.hpp"
-#include "kernels/stereo_math.hpp"
+#include "kernels/stereo/math.hpp"
+#include "math/small_matrix.hpp"
 #include "stereo/methods.hpp"
 
 namespace surefoot::stereo {

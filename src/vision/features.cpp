@@ -35,7 +35,7 @@ Features detect_features(const GreyView& image, FeatureKind kind) {
   for (const int k : order) {
     features.pixels.push_back({points[k].pt.x, points[k].pt.y});
     if (kind == FeatureKind::orb) {
-      std::memcpy(&features.bits.emplace_back(), descriptors.ptr(k), sizeof(cpu::Bits256));
+      std::memcpy(&features.bits.emplace_back(), descriptors.ptr(k), sizeof(simd::Bits256));
       continue;
     }
     // RootSIFT: distances between these are Hellinger's between the histograms.

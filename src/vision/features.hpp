@@ -1,6 +1,6 @@
 #pragma once
 
-#include "loop_closure/vision.hpp"
+#include "place/vision.hpp"
 
 namespace surefoot::loop {
 

@@ -1,4 +1,4 @@
-#include "backend/call.hpp"
+#include "runtime/call.hpp"
 #include "support/backends.hpp"
 #include "support/gnc_problems.hpp"
 #include "support/graphs.hpp"

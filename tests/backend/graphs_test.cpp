@@ -1,7 +1,6 @@
 #include "support/graphs.hpp"
-#include "backend/call.hpp"
-#include "backend/check_graphs.hpp"
-#include "cpu/reference/reference_backend.hpp"
+#include "diagnostics/check_graphs.hpp"
+#include "runtime/call.hpp"
 #include "support/backends.hpp"
 #include "support/spatial_graphs.hpp"
 
@@ -15,8 +14,8 @@ class GraphBackend : public BackendTest {
     double result = NAN;
     Call call(context(), {});
     call.run([&] {
-      call.dispatch(0, [&](HotPaths& backend) {
-        result = graph_difference(backend, *make_reference_backend(), graph);
+      call.dispatch(0, [&](const BackendPaths& backend) {
+        result = graph_difference(backend, Runtime::reference_paths(), graph);
       });
     });
     return result;

@@ -1,9 +1,8 @@
 #include <hwy/targets.h>
 
-#include "backend/call.hpp"
-#include "backend/check_icp.hpp"
-#include "cpu/reference/reference_backend.hpp"
-#include "registration/views.hpp"
+#include "cloud/views.hpp"
+#include "diagnostics/check_icp.hpp"
+#include "runtime/call.hpp"
 #include "support/backends.hpp"
 #include "support/clouds.hpp"
 #include "support/files.hpp"
@@ -23,9 +22,9 @@ double difference_on(Context& context, const CloudView& target, const CloudView&
   double difference = NAN;
   Call call(context, {});
   call.run([&] {
-    call.dispatch(0, [&](HotPaths& backend) {
+    call.dispatch(0, [&](const BackendPaths& backend) {
       difference =
-          icp_difference(backend.icp(), make_reference_backend()->icp(), request(target), request(source),
+          icp_difference(*backend.icp, *Runtime::reference_paths().icp, request(target), request(source),
                          {{0.96, -0.28, 0, 0.28, 0.96, 0, 0, 0, 1}, {shift, -0.2, 0.1}, 1, gate, 1, 2});
     });
   });

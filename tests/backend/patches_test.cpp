@@ -2,13 +2,12 @@
 
 #include <hwy/targets.h>
 
-#include "backend/call.hpp"
-#include "backend/check_patches.hpp"
 #include "core/random.hpp"
-#include "core/statistics.hpp"
-#include "cpu/reference/reference_backend.hpp"
+#include "diagnostics/check_patches.hpp"
 #include "image/corners.hpp"
 #include "image/grey.hpp"
+#include "math/statistics.hpp"
+#include "runtime/call.hpp"
 #include "support/backends.hpp"
 #include "support/failure_sweep.hpp"
 #include "support/images.hpp"
@@ -18,11 +17,13 @@ namespace {
 
 using testing::HasSubstr;
 
-double on_backend(Context& context, const std::function<double(HotPaths&, HotPaths&)>& compare) {
+double on_backend(Context& context,
+                  const std::function<double(const BackendPaths&, const BackendPaths&)>& compare) {
   double difference = NAN;
   Call call(context, {});
   call.run([&] {
-    call.dispatch(0, [&](HotPaths& backend) { difference = compare(backend, *make_reference_backend()); });
+    call.dispatch(
+        0, [&](const BackendPaths& backend) { difference = compare(backend, Runtime::reference_paths()); });
   });
   return difference;
 }
@@ -46,7 +47,8 @@ class PatchBackend : public BackendTest {};
 TEST_P(PatchBackend, MatchesTheReferenceWithEachSearch) {
   for (const patch::Plan& plan : patch_plans) {
     shuffle_threads(plan.levels);
-    EXPECT_LT(on_backend(context(), [&](HotPaths& a, HotPaths& b) { return check_patches(a, b, plan); }),
+    EXPECT_LT(on_backend(context(), [&](const BackendPaths& a,
+                                        const BackendPaths& b) { return check_patches(a, b, plan); }),
               patch_tolerance)
         << plan.levels;
   }
@@ -66,10 +68,11 @@ TEST_P(PatchBackend, MatchesTheReferenceAtTheEdgesOfImagesOfAnySize) {
     }
     for (const patch::Plan& plan : {patch::Plan{1, patch::Search::correlation, 64, 64, 20},
                                     patch::Plan{6, patch::Search::phase, 1, 1, 20}}) {
-      EXPECT_LT(
-          on_backend(context(),
-                     [&](HotPaths& a, HotPaths& b) { return patch_difference(a, b, {images, tasks, plan}); }),
-          patch_tolerance)
+      EXPECT_LT(on_backend(context(),
+                           [&](const BackendPaths& a, const BackendPaths& b) {
+                             return patch_difference(a, b, {images, tasks, plan});
+                           }),
+                patch_tolerance)
           << width;
     }
   }
@@ -129,7 +132,8 @@ TEST(PatchVectorTargets, EachMatchesTheReference) {
   for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
     hwy::SetSupportedTargetsForTest(target);
     for (const patch::Plan& plan : patch_plans)
-      EXPECT_LT(on_backend(context, [&](HotPaths& a, HotPaths& b) { return check_patches(a, b, plan); }),
+      EXPECT_LT(on_backend(context, [&](const BackendPaths& a,
+                                        const BackendPaths& b) { return check_patches(a, b, plan); }),
                 patch_tolerance)
           << hwy::TargetName(target);
   }

@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include "backend/call.hpp"
-#include "core/se3.hpp"
+#include "math/se3.hpp"
+#include "runtime/call.hpp"
 #include "stereo/match_table.hpp"
 #include "support/backends.hpp"
 #include "support/failure_sweep.hpp"

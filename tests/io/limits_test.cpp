@@ -1,6 +1,6 @@
 // The limits on a graph file's size, at the values that docs/graph-files.md states.
 
-#include "io/graph_records.hpp"
+#include "io/graph/graph_records.hpp"
 #include "support/files.hpp"
 
 namespace surefoot::test {

@@ -2,8 +2,8 @@
 
 #include <csignal>
 
-#include "io/svg.hpp"
 #include "io/write_file.hpp"
+#include "plot/svg.hpp"
 #include "support/graphs.hpp"
 
 namespace surefoot::test {

@@ -1,4 +1,3 @@
-find_package(Python3 3.10 REQUIRED)
 set(kernel_report Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/kernel_report.py)
 set(ptxas ${CUDAToolkit_BIN_DIR}/ptxas)
 

@@ -11,7 +11,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-BLOCK_THREADS = 256  # As in kernels/block_reduce.cuh.
+BLOCK_THREADS = 256  # As in kernels/common/block_reduce.cuh.
 WARP_THREADS = 32
 REGISTERS_PER_SM = 65536
 REGISTER_UNIT = 8  # A thread's registers are granted in multiples of this.

@@ -1,13 +1,12 @@
 # The readers again with instrumentation, linked in front of the rest of the library.
-add_library(surefoot_archive STATIC EXCLUDE_FROM_ALL)
-target_link_libraries(surefoot_archive PUBLIC surefoot_objects)
+add_library(surefoot_archive STATIC EXCLUDE_FROM_ALL ${SUREFOOT_OBJECTS})
+target_link_libraries(surefoot_archive PUBLIC surefoot_private)
 
 function(surefoot_instrumented_readers target)
-  get_target_property(sources surefoot_objects SOURCES)
-  list(FILTER sources INCLUDE REGEX "^io/")
+  get_target_property(sources surefoot_io SOURCES)
   list(TRANSFORM sources PREPEND ${PROJECT_SOURCE_DIR}/src/)
   target_sources(${target} PRIVATE ${sources})
-  target_include_directories(${target} PRIVATE .. ${LZF_INCLUDE_DIR})
+  target_include_directories(${target} PRIVATE ..)
   # Eigen would otherwise allocate differently under ASan than in the rest of the library.
   target_compile_definitions(${target} PRIVATE EIGEN_MALLOC_ALREADY_ALIGNED=1 _GLIBCXX_ASSERTIONS)
   target_compile_options(${target} PRIVATE -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all ${ARGN})
@@ -27,7 +26,7 @@ else()
   add_executable(parser_tests)
   surefoot_instrumented_readers(parser_tests -O0)
   target_link_libraries(parser_tests PRIVATE
-    test_objects surefoot_vision_objects GTest::gmock GTest::gtest_main rapidcheck)
+    io_tests_objects test_support surefoot_vision_objects GTest::gmock GTest::gtest_main rapidcheck)
   set(suites CloudFiles FuzzTargets ImageFiles KittiCalibration PcdAndPly PlacesFile PointTable RawFloats ReadPose
     ReadPoseGraph Sequences SpatialFiles TextFile)
   list(JOIN suites ".*:" filter)

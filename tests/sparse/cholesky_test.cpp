@@ -4,7 +4,7 @@
 #include <Eigen/Cholesky>
 
 #include "core/random.hpp"
-#include "pose_graph/normal_equations.hpp"
+#include "factors/normal_equations.hpp"
 #include "sparse/block_covariance.hpp"
 #include "sparse/laplacian.hpp"
 

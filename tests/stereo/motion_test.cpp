@@ -2,9 +2,9 @@
 #include <span>
 
 #include "core/random.hpp"
-#include "core/se3.hpp"
-#include "core/small_matrix.hpp"
-#include "core/statistics.hpp"
+#include "math/se3.hpp"
+#include "math/small_matrix.hpp"
+#include "math/statistics.hpp"
 #include "support/files.hpp"
 #include "surefoot/simulate_matches.hpp"
 #include "surefoot/trajectory_error.hpp"

@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "backend/call.hpp"
+#include "runtime/call.hpp"
 
 namespace surefoot::test {
 

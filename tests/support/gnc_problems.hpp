@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "backend/hot_paths.hpp"
+#include "backend/paths.hpp"
 #include "sim/gnc_scene.hpp"
 
 namespace surefoot::test {

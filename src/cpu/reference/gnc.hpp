@@ -1,6 +1,6 @@
 #pragma once
 
-#include "backend/hot_paths.hpp"
+#include "backend/gnc.hpp"
 
 namespace surefoot::reference {
 

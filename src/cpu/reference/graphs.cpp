@@ -4,16 +4,13 @@
 
 #include <Eigen/SparseCholesky>
 
-#include "pose_graph/likelihood.hpp"
-#include "pose_graph/spatial/spatial_solver.hpp"
-
 namespace surefoot::reference {
 namespace {
 
-Mat3 weight_of(const PlanarEdge& edge) { return edge.information.matrix(); }
-Mat6 weight_of(const SpatialEdge& edge) { return edge.information; }
+Mat3 weight_of(const Edge<Se2>& edge) { return edge.information.matrix(); }
+Mat6 weight_of(const Edge<Se3>& edge) { return edge.information; }
 
-Vec3 error_between(const PlanarEdge& edge, const Frame& a, const Frame& b) {
+Vec3 error_between(const Edge<Se2>& edge, const Rigid2& a, const Rigid2& b) {
   const Eigen::Vector2d seen = Eigen::Rotation2Dd(-a.theta) * Eigen::Vector2d(b.x - a.x, b.y - a.y);
   return {seen.x() - edge.measured.x, seen.y() - edge.measured.y,
           std::remainder(b.theta - a.theta - edge.measured.theta, two_pi)};
@@ -27,16 +24,16 @@ Mat3 mean_rotation(const Vec3& turn) {
          (1 - std::sin(angle) / angle) * axis * axis;
 }
 
-Vec6 error_between(const SpatialEdge& edge, const Rigid& a, const Rigid& b) {
+Vec6 error_between(const Edge<Se3>& edge, const Rigid& a, const Rigid& b) {
   const Rigid error = edge.measured.to(a.to(b));
   const Eigen::AngleAxisd rotation(error.rotation);
   const Vec3 turn = rotation.angle() * rotation.axis();
-  const bool is_prior = edge.from == SpatialProblem::world;
+  const bool is_prior = edge.from == world_node;
   return (Vec6() << (is_prior ? error.translation : mean_rotation(turn).inverse() * error.translation), turn)
       .finished();
 }
 
-Frame stepped(const Frame& pose, const Vec3& step) {
+Rigid2 stepped(const Rigid2& pose, const Vec3& step) {
   const double theta = pose.theta + step[2];
   return {pose.x + step[0], pose.y + step[1], theta, std::cos(theta), std::sin(theta)};
 }
@@ -47,20 +44,20 @@ Rigid stepped(const Rigid& pose, const Vec6& step) {
                       mean_rotation(turn) * step.head<3>()};
 }
 
-template <int B, class Job>
+template <class G>
 class GaussNewton {
  public:
-  explicit GaussNewton(Job& job) : job_(job) {}
+  explicit GaussNewton(GraphJob<G>& job) : job_(job) {}
 
   void run(Monitor& monitor) {
     // Full steps may go uphill for a while. After that, they get shorter.
-    constexpr int most_uphill = 4;
-    Poses poses = *job_.poses;
+    constexpr int max_uphill = 4;
+    Poses<G> poses = *job_.poses;
     DescentEnd& end = job_.result = {{cost_of(poses), false}, {}};
     for (int k = 0, failures = 0; k < job_.limits.max_iterations && !end.converged; ++k) {
       monitor.poll();
-      if (failures >= most_uphill) poses = *job_.poses;
-      const double gain = take_step(std::ldexp(1.0, std::min(0, most_uphill - 1 - failures)), poses);
+      if (failures >= max_uphill) poses = *job_.poses;
+      const double gain = take_step(std::ldexp(1.0, std::min(0, max_uphill - 1 - failures)), poses);
       const double cost = cost_of(poses);
       end.converged = std::abs(gain) <= job_.limits.relative * end.cost + job_.limits.absolute;
       failures = cost < end.cost ? 0 : failures + 1;
@@ -71,17 +68,17 @@ class GaussNewton {
   }
 
  private:
-  using Poses = std::remove_pointer_t<decltype(Job::poses)>;
+  static constexpr int B = G::dof;
   using Vector = Eigen::Matrix<double, B, 1>;
 
   [[nodiscard]] bool is_held(int node) const {
-    return job_.equations->matrix.held()[job_.graph->pattern.column_of[node]] != 0;
+    return job_.equations->matrix.held()[job_.equations->matrix.pattern().column_of[node]] != 0;
   }
 
-  [[nodiscard]] double cost_of(const Poses& poses) const {
+  [[nodiscard]] double cost_of(const Poses<G>& poses) const {
     double cost = 0;
-    for (int index = 0; index < job_.graph->size(); ++index) {
-      const auto& edge = job_.graph->edge(index);
+    for (int index = 0; index < job_.edges.size(); ++index) {
+      const auto& edge = job_.edges[index];
       const Vector error = error_between(edge, poses[edge.from], poses[edge.to]);
       cost += error.dot(weight_of(edge) * error);
     }
@@ -89,7 +86,7 @@ class GaussNewton {
   }
 
   /// By `from`, then by `to`.
-  [[nodiscard]] Eigen::Matrix<double, B, 2 * B> jacobian_of(const auto& edge, const Poses& poses) const {
+  [[nodiscard]] Eigen::Matrix<double, B, 2 * B> jacobian_of(const auto& edge, const Poses<G>& poses) const {
     constexpr double delta = 1e-5;
     Eigen::Matrix<double, B, 2 * B> jacobian;
     for (int k = 0; k < 2 * B; ++k) {
@@ -105,14 +102,14 @@ class GaussNewton {
   }
 
   /// Returns the gain that a full step predicts.
-  double take_step(double length, Poses& poses) const {
-    const int unknowns = B * job_.graph->nodes();
+  double take_step(double length, Poses<G>& poses) const {
+    const int unknowns = B * static_cast<int>(poses.size());
     std::vector<Eigen::Triplet<double>> entries;
-    entries.reserve(unknowns + 4 * B * B * job_.graph->size());
+    entries.reserve(unknowns + 4 * B * B * job_.edges.size());
     Eigen::VectorXd descent = Eigen::VectorXd::Zero(unknowns);
     for (int k = 0; k < unknowns; ++k) entries.emplace_back(k, k, is_held(k / B) ? 1 : 0);
-    for (int index = 0; index < job_.graph->size(); ++index) {
-      const auto& edge = job_.graph->edge(index);
+    for (int index = 0; index < job_.edges.size(); ++index) {
+      const auto& edge = job_.edges[index];
       const auto jacobian = jacobian_of(edge, poses);
       const Vector error = error_between(edge, poses[edge.from], poses[edge.to]);
       const auto unknown = [&](int k) { return B * (k < B ? edge.from : edge.to) + k % B; };
@@ -128,22 +125,18 @@ class GaussNewton {
     const Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> factor(hessian);
     if (factor.info() != Eigen::Success) return HUGE_VAL;
     const Eigen::VectorXd step = factor.solve(descent);
-    for (int node = 0; node < job_.graph->nodes(); ++node)
+    for (int node = 0; node < static_cast<int>(poses.size()); ++node)
       poses[node] = stepped(poses[node], Vector(length * step.segment<B>(B * node)));
     return step.dot(descent);
   }
 
-  Job& job_;
+  GraphJob<G>& job_;
 };
 
 }  // namespace
 
-void solve_graph(const GraphJob& job, Monitor& monitor) {
-  if (PlanarJob* const* planar = std::get_if<PlanarJob*>(&job)) {
-    GaussNewton<3, PlanarJob>(**planar).run(monitor);
-  } else {
-    GaussNewton<6, SpatialJob>(*std::get<SpatialJob*>(job)).run(monitor);
-  }
+void solve_graph(const AnyGraphJob& job, Monitor& monitor) {
+  std::visit([&](auto* typed) { GaussNewton(*typed).run(monitor); }, job);
 }
 
 }  // namespace surefoot::reference

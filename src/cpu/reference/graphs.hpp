@@ -1,9 +1,9 @@
 #pragma once
 
-#include "backend/hot_paths.hpp"
+#include "backend/graph.hpp"
 
 namespace surefoot::reference {
 
-void solve_graph(const GraphJob& job, Monitor& monitor);
+void solve_graph(const AnyGraphJob& job, Monitor& monitor);
 
 }  // namespace surefoot::reference

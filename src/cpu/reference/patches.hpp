@@ -1,6 +1,6 @@
 #pragma once
 
-#include "backend/hot_paths.hpp"
+#include "backend/patch.hpp"
 
 namespace surefoot::reference {
 

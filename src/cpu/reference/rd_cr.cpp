@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/se3.hpp"
 #include "cpu/reference/stereo.hpp"
+#include "math/se3.hpp"
 
 namespace surefoot::reference {
 namespace {

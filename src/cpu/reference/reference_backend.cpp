@@ -10,69 +10,77 @@
 namespace surefoot {
 namespace {
 
-class ReferenceBackend final : public HotPaths {
+template <class Job, class Solve>
+auto in_turn(std::span<Job> jobs, Solve solve) {
+  std::vector<decltype(solve(jobs[0]))> results(jobs.size());
+  std::ranges::transform(jobs, results.begin(), solve);
+  return results;
+}
+
+class ReferenceGnc final : public GncPath {
  public:
-  std::vector<GncSolution> solve_gnc(GncBatch batch, const GncSchedule& schedule, Monitor& monitor) override {
-    std::vector<GncSolution> solutions;
-    for (const GncProblem* problem : batch)
-      solutions.push_back(reference::solve_gnc(*problem, schedule, monitor));
-    return solutions;
+  std::vector<GncSolution> solve(GncBatch batch, const GncSchedule& schedule, Monitor& monitor) override {
+    return in_turn(
+        batch, [&](const GncProblem* problem) { return reference::solve_gnc(*problem, schedule, monitor); });
+  }
+};
+
+class ReferenceShapes final : public ShapePath {
+ public:
+  std::vector<ShapeHistograms> describe(std::span<const ShapeCloud> clouds, float radius) override {
+    return in_turn(clouds,
+                   [&](const ShapeCloud& cloud) { return reference::shape_histograms(cloud, radius); });
   }
 
-  void solve_graphs(std::span<const GraphJob> jobs, Monitor& monitor) override {
-    for (const GraphJob& job : jobs) reference::solve_graph(job, monitor);
-  }
-
-  IcpPath& icp() override { return *icp_; }
-
-  std::vector<patch::Outcome> refine_patches(const PatchBatch& batch, Monitor& monitor) override {
-    return reference::refine_patches(batch, monitor);
-  }
-
-  std::vector<ShapeHistograms> describe_shapes(std::span<const ShapeCloud> clouds, float radius) override {
-    std::vector<ShapeHistograms> described(clouds.size());
-    for (std::size_t k = 0; k < clouds.size(); ++k)
-      described[k] = reference::shape_histograms(clouds[k], radius);
-    return described;
-  }
-
-  std::vector<TwoNearest> nearest_vectors(const VectorSearch& search) override {
+  std::vector<TwoNearest> nearest(const VectorSearch& search) override {
     return reference::nearest_vectors(search);
   }
+};
 
-  std::vector<Split> split_matches(const SplitBatch& batch, Monitor& monitor) override {
-    std::vector<Split> splits(batch.jobs.size());
-    for (std::size_t k = 0; k < splits.size(); ++k) {
+class ReferenceStereo final : public StereoPath {
+ public:
+  std::vector<Split> split(const SplitBatch& batch, Monitor& monitor) override {
+    return in_turn(batch.jobs, [&](const SplitJob& job) {
       monitor.poll();
-      splits[k] = reference::split_matches(batch.jobs[k], batch);
-    }
-    return splits;
+      return reference::split_matches(job, batch);
+    });
   }
 
-  std::vector<stereo::Fit> fit_motions(std::span<const FitJob> jobs, Monitor& monitor) override {
-    std::vector<stereo::Fit> fits(jobs.size());
-    for (std::size_t k = 0; k < fits.size(); ++k) {
+  std::vector<stereo::Fit> fit(std::span<const FitJob> jobs, Monitor& monitor) override {
+    return in_turn(jobs, [&](const FitJob& job) {
       monitor.poll();
-      fits[k] = reference::fit_motion(jobs[k]);
-    }
-    return fits;
+      return reference::fit_motion(job);
+    });
   }
 
-  std::vector<Searched> search_motions(std::span<const SearchJob> jobs, Monitor& monitor) override {
-    std::vector<Searched> found(jobs.size());
-    for (std::size_t k = 0; k < found.size(); ++k) {
+  std::vector<Searched> search(std::span<const SearchJob> jobs, Monitor& monitor) override {
+    return in_turn(jobs, [&](const SearchJob& job) {
       monitor.poll();
-      found[k] = reference::search_motion(jobs[k]);
-    }
-    return found;
+      return reference::search_motion(job);
+    });
   }
+};
 
- private:
-  std::unique_ptr<IcpPath> icp_ = reference::make_icp_path();
+class ReferenceGraphs final : public GraphPath {
+ public:
+  void solve(std::span<const AnyGraphJob> jobs, Monitor& monitor) override {
+    for (const AnyGraphJob& job : jobs) reference::solve_graph(job, monitor);
+  }
+};
+
+class ReferencePatches final : public PatchPath {
+ public:
+  std::vector<patch::Outcome> refine(const PatchBatch& batch, Monitor& monitor) override {
+    return reference::refine_patches(batch, monitor);
+  }
 };
 
 }  // namespace
 
-std::unique_ptr<HotPaths> make_reference_backend() { return std::make_unique<ReferenceBackend>(); }
+BackendPaths make_reference_backend() {
+  return {std::make_shared<ReferenceGnc>(),    std::make_shared<ReferenceGraphs>(),
+          reference::make_icp_path(),          std::make_shared<ReferencePatches>(),
+          std::make_shared<ReferenceShapes>(), std::make_shared<ReferenceStereo>()};
+}
 
 }  // namespace surefoot

@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/se3.hpp"
-#include "core/small_matrix.hpp"
 #include "cpu/reference/stereo.hpp"
+#include "math/se3.hpp"
+#include "math/small_matrix.hpp"
 
 namespace surefoot::reference {
 namespace {

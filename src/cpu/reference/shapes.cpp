@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/se3.hpp"
+#include "math/se3.hpp"
 
 namespace surefoot::reference {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "backend/shapes.hpp"
+#include "backend/shape.hpp"
 
 namespace surefoot::reference {
 

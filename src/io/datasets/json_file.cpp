@@ -4,9 +4,9 @@
 
 #include "core/fail.hpp"
 #include "core/limits.hpp"
-#include "core/rigid_fit.hpp"
 #include "io/decode.hpp"
 #include "io/text_file.hpp"
+#include "math/rigid_fit.hpp"
 
 namespace surefoot {
 namespace {

@@ -1,8 +1,8 @@
 #include "io/datasets/kitti_calibration.hpp"
 
 #include "core/fail.hpp"
-#include "core/rigid_fit.hpp"
 #include "core/text.hpp"
+#include "math/rigid_fit.hpp"
 
 namespace surefoot {
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "core/se3.hpp"
 #include "io/text_file.hpp"
+#include "math/se3.hpp"
 #include "surefoot/image.hpp"
 
 namespace surefoot {

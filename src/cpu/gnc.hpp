@@ -1,9 +1,0 @@
-#pragma once
-
-#include "backend/hot_paths.hpp"
-
-namespace surefoot::cpu {
-
-GncSolution solve_gnc(const GncProblem& problem, const GncSchedule& schedule, Monitor& monitor);
-
-}  // namespace surefoot::cpu

@@ -1,0 +1,141 @@
+#include "graph/optimize.hpp"
+
+#include "core/fail.hpp"
+#include "graph/job.hpp"
+#include "graph/published/degnc_laf.hpp"
+#include "graph/published/rpg_opt.hpp"
+#include "graph/robust/robust.hpp"
+#include "graph/robust/spatial_methods.hpp"
+#include "graph/se_sync/staircase.hpp"
+#include "graph/start/global_start.hpp"
+
+namespace surefoot {
+namespace {
+
+template <class G>
+Estimate<G> solve_least_squares(const Job<G>& job, int max_iterations, Call& call) {
+  const Subgraph<G> graph(*job.problem);
+  Poses<G> poses = global_start(graph, job.warm_start().poses, Effort::staircase, call.monitor());
+  Solver<G> solver(graph);
+  solver.solve(max_iterations, call, poses);
+  return estimate_from(graph, solver, std::move(poses));
+}
+
+Estimate<Se2> solve_alone(const Job<Se2>& job, const OptimizeOptions& options, Call& call) {
+  if (options.method == OptimizeMethod::least_squares)
+    return solve_least_squares(job, options.max_iterations, call);
+  const Subgraph<Se2> graph(*job.problem);
+  if (options.method == OptimizeMethod::se_sync) return estimate_se_sync(graph, call.monitor());
+  return solve_rpg_opt(graph, options.initialization, options.max_iterations, call.monitor());
+}
+
+Estimate<Se3> solve_alone(const Job<Se3>& job, const OptimizeOptions& options, Call& call) {
+  if (options.method == OptimizeMethod::least_squares)
+    return solve_least_squares(job, options.max_iterations, call);
+  if (options.method != OptimizeMethod::robust)
+    fail("this method is for planar graphs; a 3D graph takes robust or least-squares");
+  return solve_spatial_robust(*job.problem, job.warm_start(), options.max_iterations, call);
+}
+
+template <class G>
+void run_method(Call& call, std::span<Job<G>> jobs, const OptimizeOptions& options) {
+  Monitor& monitor = call.monitor();
+  const auto prepare = [&](std::size_t k) { jobs[k].problem = std::make_unique<Problem<G>>(*jobs[k].graph); };
+  if constexpr (G::dimension == 2) {
+    if (options.method == OptimizeMethod::robust || options.method == OptimizeMethod::degnc_laf) {
+      // These go through the batch stage by stage, so that all its GNC problems reach the hot path together.
+      monitor.stage("checking", 0.05, jobs.size());
+      for_each_job(jobs, monitor, prepare);
+      if (options.method == OptimizeMethod::robust) return solve_robust(call, jobs, options);
+      return solve_degnc_laf(call, jobs);
+    }
+  }
+  monitor.stage("solving", 1, jobs.size());
+  const auto solve = [&](std::size_t k) {
+    prepare(k);
+    jobs[k].finish(solve_alone(jobs[k], options, call));
+    jobs[k].problem.reset();
+  };
+  if (options.method <= OptimizeMethod::least_squares) return for_each_job(jobs, call, solve);
+  for_each_job(jobs, monitor, solve);
+}
+
+template <class G>
+std::vector<OptimizeResult<G>> optimize_batch(Context& context, std::span<const PoseGraph<G>> graphs,
+                                              const OptimizeResult<G>* previous,
+                                              const OptimizeOptions& options) {
+  options.validate();
+  std::vector<Job<G>> jobs;
+  jobs.reserve(graphs.size());
+  for (const PoseGraph<G>& graph : graphs) jobs.push_back({&graph, previous});
+  Call call(context, options.progress);
+  call.run([&] { run_method<G>(call, jobs, options); });
+  std::vector<OptimizeResult<G>> results;
+  results.reserve(jobs.size());
+  for (Job<G>& job : jobs) {
+    if (!job.done) mark_cancelled(job.result);
+    call.sign(results.emplace_back(std::move(job.result)));
+  }
+  return results;
+}
+
+template <class Result>
+Result unless_refused(Result result) {
+  if (result.status == Status::invalid_input) throw Error(result.message);
+  return result;
+}
+
+template <class G>
+OptimizeResult<G> optimize_one(Context& context, const PoseGraph<G>& graph, const OptimizeResult<G>* previous,
+                               const OptimizeOptions& options) {
+  return unless_refused(std::move(optimize_batch<G>(context, {&graph, 1}, previous, options).front()));
+}
+
+}  // namespace
+
+void OptimizeOptions::validate() const {
+  if (method < OptimizeMethod::robust || method > OptimizeMethod::se_sync) {
+    fail("OptimizeOptions::method is not one of the methods");
+  }
+  if (initialization < Initialization::odometry || initialization > Initialization::chordal) {
+    fail("OptimizeOptions::initialization is not one of the initialisations");
+  }
+  if (max_iterations < 1) fail("OptimizeOptions::max_iterations must be at least 1, not {}", max_iterations);
+}
+
+OptimizeResult2d optimize(Context& context, const PoseGraph2d& graph, const OptimizeOptions& options) {
+  return optimize_one<Se2>(context, graph, nullptr, options);
+}
+
+OptimizeResult3d optimize(Context& context, const PoseGraph3d& graph, const OptimizeOptions& options) {
+  return optimize_one<Se3>(context, graph, nullptr, options);
+}
+
+OptimizeResult2d reoptimize(Context& context, const PoseGraph2d& graph, const OptimizeResult2d& previous,
+                            const OptimizeOptions& options) {
+  return optimize_one<Se2>(context, graph, &previous, options);
+}
+
+OptimizeResult3d reoptimize(Context& context, const PoseGraph3d& graph, const OptimizeResult3d& previous,
+                            const OptimizeOptions& options) {
+  return optimize_one<Se3>(context, graph, &previous, options);
+}
+
+OptimizeResult3d reoptimize(Call& call, const PoseGraph3d& graph, const OptimizeResult3d& previous,
+                            const OptimizeOptions& options) {
+  Job<Se3> job{&graph, &previous};
+  run_method<Se3>(call, {&job, 1}, options);
+  return unless_refused(std::move(job.result));
+}
+
+std::vector<OptimizeResult2d> optimize(Context& context, const std::vector<PoseGraph2d>& graphs,
+                                       const OptimizeOptions& options) {
+  return optimize_batch<Se2>(context, graphs, nullptr, options);
+}
+
+std::vector<OptimizeResult3d> optimize(Context& context, const std::vector<PoseGraph3d>& graphs,
+                                       const OptimizeOptions& options) {
+  return optimize_batch<Se3>(context, graphs, nullptr, options);
+}
+
+}  // namespace surefoot

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "place/matching/image_matches.hpp"
+
+namespace surefoot::loop {
+
+/// Where two scans' surfels fall in each other's range maps, as shares of all of them.
+struct Sightings {
+  Sightings() = default;
+  Sightings(const VisitPair& pair, const Rigid& pose, double tolerance);
+
+  [[nodiscard]] double conflict() const { return in_free_space / (on_surface + in_free_space + 1e-9); }
+  [[nodiscard]] double score() const;
+
+  double on_surface = 0;
+  double in_free_space = 0;
+};
+
+/// An alignment of one place, and the evidence for it.
+struct Candidate {
+  Rigid pose;
+  Mat6 covariance = Mat6::Zero();
+  Sightings sightings = {};
+  double overlap = 0;
+  std::vector<Vec6> free = {};  ///< Directions that the surfaces leave to the images.
+  int patches = 0;
+  std::vector<ImageMatch> inliers = {};
+  double spread = 0;  ///< The radius of the inliers over that of all the patches.
+  /// How far the pose is from the one that the images ask for, squared and in deviations.
+  double disagreement = 0;
+};
+
+/// Surfel ICP at the coarse resolution, from a seed that is off by up to `reach`.
+Rigid approach(const VisitPair& pair, Rigid pose, double reach);
+
+/// Joint Gauss-Newton on the fine surfels and the patches.
+Candidate refine_jointly(const VisitPair& pair, const Rigid& start);
+
+}  // namespace surefoot::loop
