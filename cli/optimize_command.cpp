@@ -213,19 +213,14 @@ int run_optimize(const CommonArguments& common, const OptimizeArguments& argumen
   return status;
 }
 
-Json describe_findings(std::size_t poses, std::size_t edges, const GraphReport& result) {
-  return {{"poses", poses},
-          {"edges", edges},
-          {"chi2", result.chi2},
-          {"rejected", result.rejected},
-          {"disputed", result.disputed},
-          {"unconstrained", result.unconstrained}};
-}
-
-}  // namespace
-
-Json describe(const PoseGraph2d& graph, const OptimizeResult2d& result) {
-  Json details = describe_findings(result.vertices.size(), graph.edges.size(), result);
+template <class Result>
+Json describe_findings(std::size_t edges, const Result& result) {
+  Json details = {{"poses", result.vertices.size()},
+                  {"edges", edges},
+                  {"chi2", result.chi2},
+                  {"rejected", result.rejected},
+                  {"disputed", result.disputed},
+                  {"unconstrained", result.unconstrained}};
   if (result.certificate) {
     details["chordal_cost"] = result.certificate->chordal_cost;
     details["lower_bound"] = result.certificate->lower_bound;
@@ -234,8 +229,14 @@ Json describe(const PoseGraph2d& graph, const OptimizeResult2d& result) {
   return details;
 }
 
+}  // namespace
+
+Json describe(const PoseGraph2d& graph, const OptimizeResult2d& result) {
+  return describe_findings(graph.edges.size(), result);
+}
+
 Json describe(const PoseGraph3d& graph, const OptimizeResult3d& result) {
-  return describe_findings(result.vertices.size(), graph.edges.size(), result);
+  return describe_findings(graph.edges.size(), result);
 }
 
 Runner optimize_command(CLI::App& command) { return bind_command(command, declare_optimize, run_optimize); }

@@ -13,7 +13,7 @@
 
 namespace surefoot {
 
-/// 3D graphs take the first two.
+/// `degnc_laf` and `rpg_opt` are for planar graphs only.
 enum class OptimizeMethod {
   robust,         ///< Rejects false edges, and ends on the maximum-likelihood poses of the others.
   least_squares,  ///< Keeps every edge: global initialisation, then the same final solve.
@@ -44,8 +44,9 @@ struct SUREFOOT_API OptimizeOptions {
 
 /// What is proved about the chordal cost on the kept edges. It says nothing about the choice of edges.
 ///
-/// The cost is the sum of kappa |Rj - Ri Rij|_F^2 + tau |tj - ti - Ri tij|^2, where kappa is an edge's
-/// information on the angle and tau is 2 / trace(inverse(its information on the translation)).
+/// The cost is the sum of kappa |Rj - Ri Rij|_F^2 + tau |tj - ti - Ri tij|^2. In the plane, kappa is an
+/// edge's information on the angle and tau is 2 / trace(inverse(its information on the translation)). In 3D,
+/// kappa is 3 / (2 trace(its covariance of the rotation)) and tau is 3 / trace(that of the translation).
 struct Certificate {
   double chordal_cost = 0;  ///< The lowest that was found.
   double lower_bound = 0;   ///< No poses cost less than this.
@@ -71,6 +72,8 @@ struct OptimizeResult2d : GraphReport {
 
 struct OptimizeResult3d : GraphReport {
   std::vector<Vertex3d> vertices;  ///< Every pose, in ascending id.
+  /// Empty if the method computes none.
+  std::optional<Certificate> certificate;
 };
 
 /// Optimises a pose graph; no initial guess is needed. Throws Error for an invalid graph.

@@ -43,9 +43,8 @@ void bind_graph(nb::module_& module, const char* graph_name, const char* result_
           "from_ids"_a, "to_ids"_a, "T_from_to"_a, "information"_a, "trust"_a = Trust::automatic);
 
   Record<Result, GraphReport> result(module, result_name);
-  result.field("vertices", &Result::vertices);
-  if constexpr (std::is_same_v<Result, OptimizeResult2d>)
-    result.field("certificate", &Result::certificate).field("fingerprint", &Result::fingerprint);
+  result.field("vertices", &Result::vertices).field("certificate", &Result::certificate);
+  if constexpr (std::is_same_v<Result, OptimizeResult2d>) result.field("fingerprint", &Result::fingerprint);
   result.def_prop_ro("poses", [](const Result& solved) { return poses_of(solved.vertices); });
   result.def_prop_ro("ids", [](const Result& solved) {
     Ids ids(solved.vertices.size());

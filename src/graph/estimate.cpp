@@ -78,10 +78,8 @@ template <class G>
 OptimizeResult<G> to_result(const Problem<G>& problem, const Estimate<G>& estimate) {
   OptimizeResult<G> result;
   result.vertices = to_vertices(problem, estimate.poses);
-  if constexpr (G::dimension == 2) {
-    result.certificate = estimate.certificate;
-    result.fingerprint = estimate.fingerprint;
-  }
+  result.certificate = estimate.certificate;
+  if constexpr (G::dimension == 2) result.fingerprint = estimate.fingerprint;
   result.warnings = problem.warnings;
   report_findings(problem.ids, problem.graph_edges, estimate, result);
   return result;

@@ -32,8 +32,10 @@ Estimate<Se2> solve_alone(const Job<Se2>& job, const OptimizeOptions& options, C
 Estimate<Se3> solve_alone(const Job<Se3>& job, const OptimizeOptions& options, Call& call) {
   if (options.method == OptimizeMethod::least_squares)
     return solve_least_squares(job, options.max_iterations, call);
+  if (options.method == OptimizeMethod::se_sync)
+    return estimate_se_sync(Subgraph<Se3>(*job.problem), call.monitor());
   if (options.method != OptimizeMethod::robust)
-    fail("this method is for planar graphs; a 3D graph takes robust or least-squares");
+    fail("this method is for planar graphs; a 3D graph takes robust, least-squares or se-sync");
   return solve_spatial_robust(*job.problem, job.warm_start(), options.max_iterations, call);
 }
 

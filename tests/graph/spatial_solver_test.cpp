@@ -176,7 +176,7 @@ TEST_F(SpatialGraph, AnUnconstrainedDirectionKeepsItsInitialValue) {
 TEST_F(SpatialGraph, InvalidGraphsAndPlanarMethodsAreRefused) {
   PoseGraph3d graph = helix_scene(3, 0).graph;
   OptimizeOptions options;
-  options.method = OptimizeMethod::se_sync;
+  options.method = OptimizeMethod::rpg_opt;
   EXPECT_THAT(error_from([&] { optimize(context, graph, options); }), HasSubstr("planar graphs"));
   graph.edges[1].information(0, 5) = 1e5;
   EXPECT_THAT(error_from([&] { optimize(context, graph); }),

@@ -1,45 +1,43 @@
 #pragma once
 
-#include <Eigen/Core>
-#include <complex>
-
+#include "graph/se_sync/stiefel.hpp"
 #include "graph/subgraph.hpp"
 #include "sparse/block_cholesky.hpp"
 #include "sparse/laplacian.hpp"
 
 namespace surefoot {
 
-/// Planar rotations are unit complex numbers. At rank r the relaxation lifts each to a unit row of r.
-using Lifted = Eigen::Matrix<std::complex<double>, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
-
-Lifted lift(const Poses<Se2>& poses);
-
-/// The real inner product of each pair of rows.
-Eigen::VectorXd row_products(const Lifted& a, const Lifted& b);
-
-/// SE-Sync's data matrix Q: with the best translations put in, the chordal cost is trace(Y* Q Y).
+/// SE-Sync's data matrix Q: with the optimal translations, the chordal cost is trace(Y* Q Y).
 /// Q is dense and is never formed; it is the Schur complement of a sparse matrix over both unknowns.
+template <class G>
 class DataMatrix {
  public:
-  explicit DataMatrix(const Subgraph<Se2>& graph);
+  explicit DataMatrix(const Subgraph<G>& graph);
 
   /// Sets `product` to Q y and returns trace(y* Q y).
-  double multiply(const Lifted& y, Lifted& product);
+  double multiply(const Lifted<G>& y, Lifted<G>& product);
+  /// The optimal translations for `y`, a row for each node. The reference lasts until the next call.
+  const Lifted<G>& solve_translations(const Lifted<G>& y);
+  /// Those that the last multiply() or solve_translations() found.
+  [[nodiscard]] const Lifted<G>& translations() const { return positions_; }
 
-  /// Factors Q + diag(shift), and returns true if it is positive definite.
-  bool factor(const Eigen::VectorXd& shift);
-  /// Multiplies by the inverse of what was last factored.
-  void solve(Lifted& y);
+  /// Factors Q - multipliers + shift I, and returns true if it is positive definite.
+  bool factor(const BlockDiagonal<G>& multipliers, double shift);
+  /// Multiplies by the inverse of the matrix that was last factored.
+  void solve(Lifted<G>& y);
 
-  [[nodiscard]] const Subgraph<Se2>& graph() const { return *graph_; }
+  [[nodiscard]] const Subgraph<G>& graph() const { return *graph_; }
 
  private:
-  const Subgraph<Se2>* graph_;
-  Laplacian translations_;
-  /// Each node's complex translation, then its complex rotation.
+  const Subgraph<G>* graph_;
+  Laplacian laplacian_;
+  /// Each node's translation, then its rotation: two complex numbers in the plane, 1 + 3 real ones in 3D.
   BlockCholesky<4> joint_;
-  Lifted positions_;
+  Lifted<G> positions_;
   std::vector<double> column_;
 };
+
+extern template class DataMatrix<Se2>;
+extern template class DataMatrix<Se3>;
 
 }  // namespace surefoot

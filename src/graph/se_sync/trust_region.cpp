@@ -9,80 +9,80 @@ namespace {
 /// Several times what noisy graphs need. Stopping early only widens the reported gap.
 constexpr int max_outer_steps = 100;
 constexpr int max_inner_steps = 200;
-/// The preconditioner's shift moves by this factor, and stays above this share of the mean multiplier so that
-/// the cost's symmetries, which it cannot see, do not dominate it.
+/// The preconditioner's shift moves by this factor. It stays above this share of the mean multiplier, or the
+/// near-zero eigenvalues of the gauge directions would dominate the inverse.
 constexpr double shift_growth = 4;
-constexpr double least_relative_shift = 1e-4;
+constexpr double min_relative_shift = 1e-4;
 
-double inner(const Lifted& a, const Lifted& b) { return row_products(a, b).sum(); }
-
-/// Half the gradient and half the Hessian of the cost at one point.
+/// Half the Riemannian gradient and Hessian of the cost at one point.
+template <class G>
 class TangentModel {
  public:
-  TangentModel(DataMatrix& data, Lifted y)
+  TangentModel(DataMatrix<G>& data, Lifted<G> y)
       : data_(&data), y_(std::move(y)), cost_(data.multiply(y_, gradient_)) {
-    multipliers_ = row_products(y_, gradient_);
-    gradient_ -= multipliers_.asDiagonal() * y_;
+    multipliers_ = block_products(y_, gradient_);
+    subtract_product(multipliers_, y_, gradient_);
   }
 
-  [[nodiscard]] const Lifted& point() const { return y_; }
-  [[nodiscard]] const Lifted& gradient() const { return gradient_; }
+  [[nodiscard]] const Lifted<G>& point() const { return y_; }
+  [[nodiscard]] const Lifted<G>& gradient() const { return gradient_; }
   [[nodiscard]] double cost() const { return cost_; }
 
-  [[nodiscard]] Lifted hessian(const Lifted& v) const {
-    Lifted product;
+  [[nodiscard]] Lifted<G> hessian(const Lifted<G>& v) const {
+    Lifted<G> product;
     data_->multiply(v, product);
-    product -= multipliers_.asDiagonal() * v;
+    subtract_product(multipliers_, v, product);
     return project(std::move(product));
   }
 
-  /// Factors the Hessian itself, shifted by `shift` or as much more as makes it positive definite. Returns
-  /// the shift that it took.
+  /// Factors Q - multipliers + shift I, raising the shift until that is positive definite. Returns the shift.
   [[nodiscard]] double factor_preconditioner(double shift) const {
-    const double certain = 2 * multipliers_.cwiseAbs().maxCoeff();
-    while (!data_->factor(shift - multipliers_.array()) && shift > 0 && shift < certain)
-      shift *= shift_growth;
+    const double max_shift = 2 * max_row_sum<G>(multipliers_);
+    while (!data_->factor(multipliers_, shift) && shift > 0 && shift < max_shift) shift *= shift_growth;
     return shift;
   }
 
-  [[nodiscard]] Lifted precondition(Lifted v) const {
+  [[nodiscard]] Lifted<G> precondition(Lifted<G> v) const {
     data_->solve(v);
     return project(std::move(v));
   }
 
  private:
-  [[nodiscard]] Lifted project(Lifted v) const {
-    v -= row_products(y_, v).asDiagonal() * y_;
+  /// Onto the tangent space.
+  [[nodiscard]] Lifted<G> project(Lifted<G> v) const {
+    subtract_product(block_products(y_, v), y_, v);
     return v;
   }
 
-  DataMatrix* data_;
-  Lifted y_;
-  Lifted gradient_;
-  Eigen::VectorXd multipliers_;
+  DataMatrix<G>* data_;
+  Lifted<G> y_;
+  Lifted<G> gradient_;
+  BlockDiagonal<G> multipliers_;
   double cost_;
 };
 
+template <class G>
 struct TrustStep {
-  Lifted step;
+  Lifted<G> step;
   double gain = 0;
   bool on_boundary = false;
 };
 
 /// Steihaug and Toint's truncated conjugate gradients, with lengths in the preconditioner's norm.
-TrustStep truncated_cg(const TangentModel& model, double radius, Monitor& monitor) {
-  TrustStep result{Lifted::Zero(model.point().rows(), model.point().cols())};
-  Lifted residual = model.gradient();
-  Lifted direction = -model.precondition(residual);
-  double error = -inner(residual, direction);
+template <class G>
+TrustStep<G> truncated_cg(const TangentModel<G>& model, double radius, Monitor& monitor) {
+  TrustStep<G> result{Lifted<G>::Zero(model.point().rows(), model.point().cols())};
+  Lifted<G> residual = model.gradient();
+  Lifted<G> direction = -model.precondition(residual);
+  double error = -inner_product(residual, direction);
   const double target = error * std::clamp(error / model.cost(), 1e-4, 1e-2);
   double step_step = 0;
   double step_direction = 0;
   double direction_direction = error;
   for (int iteration = 0; iteration < max_inner_steps && error > target; ++iteration) {
     monitor.poll();
-    const Lifted curved = model.hessian(direction);
-    const double curvature = inner(direction, curved);
+    const Lifted<G> curved = model.hessian(direction);
+    const double curvature = inner_product(direction, curved);
     const double room = step_direction * step_direction + direction_direction * (radius * radius - step_step);
     const double to_boundary = (std::sqrt(std::max(room, 0.0)) - step_direction) / direction_direction;
     result.on_boundary = curvature * to_boundary <= error;
@@ -92,8 +92,8 @@ TrustStep truncated_cg(const TangentModel& model, double radius, Monitor& monito
     if (result.on_boundary) break;
 
     residual += length * curved;
-    const Lifted preconditioned = model.precondition(residual);
-    const double previous = std::exchange(error, inner(residual, preconditioned));
+    const Lifted<G> preconditioned = model.precondition(residual);
+    const double previous = std::exchange(error, inner_product(residual, preconditioned));
     const double momentum = error / previous;
     direction = momentum * direction - preconditioned;
     step_step += length * (2 * step_direction + length * direction_direction);
@@ -105,20 +105,16 @@ TrustStep truncated_cg(const TangentModel& model, double radius, Monitor& monito
 
 }  // namespace
 
-Lifted normalize_rows(Lifted y) {
-  y = row_products(y, y).cwiseSqrt().cwiseInverse().asDiagonal() * y;
-  return y;
-}
-
-void minimize_lifted(DataMatrix& data, double tolerance, Monitor& monitor, Lifted& y) {
-  TangentModel model(data, y);
+template <class G>
+void minimize_lifted(DataMatrix<G>& data, double tolerance, Monitor& monitor, Lifted<G>& y) {
+  TangentModel<G> model(data, y);
   double shift = model.cost() / static_cast<double>(y.rows());
-  const double least_shift = least_relative_shift * shift;
+  const double min_shift = min_relative_shift * shift;
   double radius = 0.1 * std::sqrt(model.cost());
   for (int iteration = 0; iteration < max_outer_steps; ++iteration) {
-    shift = model.factor_preconditioner(std::max(shift / shift_growth, least_shift));
-    const TrustStep trial = truncated_cg(model, radius, monitor);
-    TangentModel next(data, normalize_rows(model.point() + trial.step));
+    shift = model.factor_preconditioner(std::max(shift / shift_growth, min_shift));
+    const TrustStep<G> trial = truncated_cg(model, radius, monitor);
+    TangentModel<G> next(data, orthonormalize_blocks(Lifted<G>(model.point() + trial.step)));
     const double agreement = (model.cost() - next.cost()) / trial.gain;
     if (agreement > 0.1) model = std::move(next);
     if (!(trial.gain > tolerance)) break;
@@ -127,5 +123,8 @@ void minimize_lifted(DataMatrix& data, double tolerance, Monitor& monitor, Lifte
   }
   y = model.point();
 }
+
+template void minimize_lifted(DataMatrix<Se2>&, double, Monitor&, Lifted<Se2>&);
+template void minimize_lifted(DataMatrix<Se3>&, double, Monitor&, Lifted<Se3>&);
 
 }  // namespace surefoot

@@ -5,11 +5,9 @@
 
 namespace surefoot {
 
-/// Each row scaled to unit length.
-Lifted normalize_rows(Lifted y);
-
-/// Minimises trace(Y* Q Y) over unit rows by the Riemannian trust-region method (Absil, Baker and Gallivan),
-/// until a step would gain less than `tolerance`.
-void minimize_lifted(DataMatrix& data, double tolerance, Monitor& monitor, Lifted& y);
+/// Minimises trace(Y* Q Y) over blocks with orthonormal rows by the Riemannian trust-region method (Absil,
+/// Baker and Gallivan), until a step would gain less than `tolerance`.
+template <class G>
+void minimize_lifted(DataMatrix<G>& data, double tolerance, Monitor& monitor, Lifted<G>& y);
 
 }  // namespace surefoot
