@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/fail.hpp"
+#include "core/options.hpp"
 #include "core/text.hpp"
 #include "image/grey.hpp"
 #include "runtime/call.hpp"
@@ -53,19 +54,17 @@ PatchMatch match_of(const patch::Outcome& outcome, const Patch& patch, double mi
 }  // namespace
 
 void PatchOptions::validate() const {
-  if (search < PatchSearch::correlation || search > PatchSearch::none)
-    fail("PatchOptions::search is not one of the searches");
-  if (levels < 1 || levels > patch::max_levels)
-    fail("PatchOptions::levels must be from 1 to {}, not {}", patch::max_levels, levels);
-  const int furthest = patch::max_radius << (levels - 1);
+  require_enumerator("PatchOptions::search", search, PatchSearch::none);
+  require_between("PatchOptions::levels", levels, 1, patch::max_levels);
+  // The limit depends on `levels`, so the message names that too.
+  const int max_radius = patch::max_radius << (levels - 1);
   for (const auto& [name, radius] : {std::pair{"radius_x", radius_x}, {"radius_y", radius_y}}) {
-    if (radius >= 0 && radius <= furthest) continue;
-    fail("PatchOptions::{} must be from 0 to {} with {}, not {}", name, furthest, counted(levels, "level"),
-         radius);
+    if (radius >= 0 && radius <= max_radius) continue;
+    fail("PatchOptions::{} must lie between 0 and {} with {}, not {}", name, max_radius,
+         counted(levels, "level"), radius);
   }
-  if (max_iterations < 1) fail("PatchOptions::max_iterations must be at least 1, not {}", max_iterations);
-  if (!(std::abs(min_quality) <= 1))
-    fail("PatchOptions::min_quality must be from -1 to 1, not {}", min_quality);
+  require_at_least("PatchOptions::max_iterations", max_iterations, 1);
+  require_between("PatchOptions::min_quality", min_quality, -1, 1);
 }
 
 PatchResult refine_patches(Context& context, const std::vector<ImageView>& images,

@@ -4,8 +4,8 @@
 #include <array>
 #include <utility>
 
-#include "core/fail.hpp"
 #include "core/limits.hpp"
+#include "core/options.hpp"
 #include "core/random.hpp"
 #include "math/se2.hpp"
 
@@ -66,15 +66,9 @@ Edge2d measure(const Vertex2d& from, const Vertex2d& to, const SimulateGraphOpti
 }  // namespace
 
 void SimulateGraphOptions::validate() const {
-  if (poses < 2 || poses > limits::poses) {
-    fail("SimulateGraphOptions::poses must lie between 2 and {}, not {}", limits::poses, poses);
-  }
-  if (!(translation_noise >= 1e-9 && translation_noise <= 1e9)) {
-    fail("SimulateGraphOptions::translation_noise must lie between 1e-9 and 1e9, not {}", translation_noise);
-  }
-  if (!(rotation_noise >= 1e-9 && rotation_noise <= two_pi)) {
-    fail("SimulateGraphOptions::rotation_noise must lie between 1e-9 and 2 pi, not {}", rotation_noise);
-  }
+  require_between("SimulateGraphOptions::poses", poses, 2, limits::poses);
+  require_between("SimulateGraphOptions::translation_noise", translation_noise, 1e-9, 1e9);
+  require_between("SimulateGraphOptions::rotation_noise", rotation_noise, 1e-9, two_pi);
 }
 
 SimulatedGraph2d simulate_graph_2d(const SimulateGraphOptions& options) {

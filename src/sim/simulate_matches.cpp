@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "core/fail.hpp"
 #include "core/limits.hpp"
+#include "core/options.hpp"
 #include "core/random.hpp"
 #include "math/se3.hpp"
 
@@ -69,14 +69,11 @@ MovingPart lorry_ahead(const Rigid& motion, Random& random) {
 }  // namespace
 
 void SimulateMatchesOptions::validate() const {
-  if (matches < 0 || matches > static_cast<int>(limits::matches))
-    fail("SimulateMatchesOptions::matches must be from 0 to {}, not {}", limits::matches, matches);
-  if (!(noise >= 0 && noise <= 100))
-    fail("SimulateMatchesOptions::noise must be from 0 to 100, not {}", noise);
-  if (model < WrongMatch::shifted_view || model > WrongMatch::moving_object)
-    fail("SimulateMatchesOptions::model is not one of the models");
-  if (!(rate >= 0 && rate <= 1)) fail("SimulateMatchesOptions::rate must be from 0 to 1, not {}", rate);
-  if (!(speed >= 0 && speed <= 3)) fail("SimulateMatchesOptions::speed must be from 0 to 3, not {}", speed);
+  require_between("SimulateMatchesOptions::matches", matches, 0, limits::matches);
+  require_between("SimulateMatchesOptions::noise", noise, 0, 100);
+  require_enumerator("SimulateMatchesOptions::model", model, WrongMatch::moving_object);
+  require_between("SimulateMatchesOptions::rate", rate, 0, 1);
+  require_between("SimulateMatchesOptions::speed", speed, 0, 3);
 }
 
 SimulatedMatches simulate_matches(const SimulateMatchesOptions& options) {

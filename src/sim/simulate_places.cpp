@@ -1,5 +1,5 @@
-#include "core/fail.hpp"
 #include "core/limits.hpp"
+#include "core/options.hpp"
 #include "sim/lidar.hpp"
 #include "sim/textured_scenes.hpp"
 
@@ -46,14 +46,10 @@ Rigid carried_pose(double x, Random& random) {
 }  // namespace
 
 void SimulatePlacesOptions::validate() const {
-  if (scene < TexturedScene::hall || scene > TexturedScene::corridor)
-    fail("SimulatePlacesOptions::scene is not one of the scenes");
-  if (places < 1 || places > 8) fail("SimulatePlacesOptions::places must be from 1 to 8, not {}", places);
-  for (const auto& [name, drift] :
-       {std::pair{"translation_offset", translation_offset}, {"rotation_offset", rotation_offset}}) {
-    if (!(drift >= 0 && drift < limits::magnitude))
-      fail("SimulatePlacesOptions::{} must be 0 or more, not {}", name, drift);
-  }
+  require_enumerator("SimulatePlacesOptions::scene", scene, TexturedScene::corridor);
+  require_between("SimulatePlacesOptions::places", places, 1, 8);
+  require_between("SimulatePlacesOptions::translation_offset", translation_offset, 0, limits::magnitude);
+  require_between("SimulatePlacesOptions::rotation_offset", rotation_offset, 0, limits::magnitude);
 }
 
 Surfaces lay_out_textured(TexturedScene scene, Random& random) {

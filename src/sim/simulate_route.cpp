@@ -1,6 +1,7 @@
 #include "surefoot/simulate_route.hpp"
 
 #include "core/fail.hpp"
+#include "core/options.hpp"
 #include "math/se3.hpp"
 #include "sim/lidar.hpp"
 
@@ -141,11 +142,9 @@ std::vector<Pose3d> drifting(const std::vector<Pose3d>& truth, const MapperOptio
 }  // namespace
 
 void SimulateRouteOptions::validate() const {
-  constexpr int most_laps = 10000;
-  if (route < Route::pilings || route > Route::corridors)
-    fail("SimulateRouteOptions::route is not one of the routes");
-  if (laps < 1 || laps > most_laps)
-    fail("SimulateRouteOptions::laps must be from 1 to {}, not {}", most_laps, laps);
+  constexpr int max_laps = 10000;
+  require_enumerator("SimulateRouteOptions::route", route, Route::corridors);
+  require_between("SimulateRouteOptions::laps", laps, 1, max_laps);
 }
 
 SimulatedRoute simulate_route(const SimulateRouteOptions& options) {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "core/fail.hpp"
 #include "core/limits.hpp"
+#include "core/options.hpp"
 #include "sim/lidar.hpp"
 #include "sim/scenes.hpp"
 
@@ -58,16 +58,10 @@ Vector6d twist_in_frame(const Pose3d& T_a_b, const Vector6d& twist) {
 }  // namespace
 
 void SimulateScansOptions::validate() const {
-  if (scene < Scene::plane || scene > Scene::dead_end)
-    fail("SimulateScansOptions::scene is not a Scene: {}", static_cast<int>(scene));
-  if (model != ScanModel::sampled && model != ScanModel::lidar)
-    fail("SimulateScansOptions::model is not a ScanModel: {}", static_cast<int>(model));
-  if (points < fewest_scan_points || points > limits::points) {
-    fail("SimulateScansOptions::points must lie between {} and {}, not {}", fewest_scan_points,
-         limits::points, points);
-  }
-  if (!(noise >= 0 && noise <= most_scan_noise))
-    fail("SimulateScansOptions::noise must lie between 0 and {}, not {}", most_scan_noise, noise);
+  require_enumerator("SimulateScansOptions::scene", scene, Scene::dead_end);
+  require_enumerator("SimulateScansOptions::model", model, ScanModel::lidar);
+  require_between("SimulateScansOptions::points", points, fewest_scan_points, limits::points);
+  require_between("SimulateScansOptions::noise", noise, 0, most_scan_noise);
 }
 
 SimulatedScans simulate_scans(const SimulateScansOptions& options) {

@@ -1,4 +1,4 @@
-#include "core/fail.hpp"
+#include "core/options.hpp"
 #include "core/parallel.hpp"
 #include "stereo/methods.hpp"
 
@@ -46,19 +46,13 @@ stereo::SplitPlan stereo::plan_of(const DecomposeOptions& options, const StereoR
 }
 
 void DecomposeOptions::validate() const {
-  if (rank < 1 || rank > stereo::view_rows) fail("DecomposeOptions::rank must be from 1 to 8, not {}", rank);
-  // A kernel cannot be cancelled, so its length is bounded.
-  constexpr int most = 10'000;
-  for (const auto& [name, count] :
-       {std::pair{"apg_iterations", apg_iterations}, {"iterations", iterations}}) {
-    if (count < 0 || count > most)
-      fail("DecomposeOptions::{} must be from 0 to {}, not {}", name, most, count);
-  }
-  for (const auto& [name, value] :
-       {std::pair{"sparsity_weight", sparsity_weight}, {"max_threshold", max_threshold}}) {
-    if (!(value >= 1e-9 && value <= 1e9))
-      fail("DecomposeOptions::{} must be from 1e-9 to 1e9, not {}", name, value);
-  }
+  require_between("DecomposeOptions::rank", rank, 1, stereo::view_rows);
+  // A running kernel cannot be cancelled, so the iterations are limited.
+  constexpr int max_iterations = 10'000;
+  require_between("DecomposeOptions::apg_iterations", apg_iterations, 0, max_iterations);
+  require_between("DecomposeOptions::iterations", iterations, 0, max_iterations);
+  require_between("DecomposeOptions::sparsity_weight", sparsity_weight, 1e-9, 1e9);
+  require_between("DecomposeOptions::max_threshold", max_threshold, 1e-9, 1e9);
 }
 
 std::vector<Decomposition> decompose(Context& context, const StereoRig& rig,

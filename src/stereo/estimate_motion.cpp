@@ -1,4 +1,5 @@
 #include "core/fail.hpp"
+#include "core/options.hpp"
 #include "core/parallel.hpp"
 #include "stereo/methods.hpp"
 
@@ -79,10 +80,9 @@ MotionResult solve_frame(Call& call, const StereoRig& rig, const StereoMatches& 
 }  // namespace stereo
 
 void MotionOptions::validate() const {
-  if (method != MotionMethod::robust && method != MotionMethod::rd_cr)
-    fail("MotionOptions::method is not one of the methods");
-  if (!(max_noise > 0 && max_noise <= 30))
-    fail("MotionOptions::max_noise must be above 0 and at most 30, not {}", max_noise);
+  require_enumerator("MotionOptions::method", method, MotionMethod::rd_cr);
+  require_positive("MotionOptions::max_noise", max_noise);
+  require_between("MotionOptions::max_noise", max_noise, 0, 30);
 }
 
 MotionResult estimate_motion(Context& context, const StereoRig& rig, const StereoMatches& frame,

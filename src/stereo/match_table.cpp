@@ -6,14 +6,15 @@
 
 #include "core/fail.hpp"
 #include "core/limits.hpp"
+#include "core/options.hpp"
 #include "image/grey.hpp"
 
 namespace surefoot {
 
 void StereoRig::validate() const {
   validate_camera(camera, "StereoRig::camera");
-  if (!(baseline > 1 / limits::magnitude && baseline < limits::magnitude))
-    fail("StereoRig::baseline must be positive, not {}", baseline);
+  require_positive("StereoRig::baseline", baseline);
+  require_between("StereoRig::baseline", baseline, 1 / limits::magnitude, limits::magnitude);
 }
 
 namespace stereo {

@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "core/fail.hpp"
+#include "core/options.hpp"
 #include "stereo/matcher.hpp"
 #include "stereo/methods.hpp"
 
@@ -184,10 +185,8 @@ class StereoTracker {
 
 void OdometryOptions::validate() const {
   motion.validate();
-  if (features < 32 || features > 1'000'000)
-    fail("OdometryOptions::features must be from 32 to 1000000, not {}", features);
-  if (max_disparity < 0 || max_disparity > 4096)
-    fail("OdometryOptions::max_disparity must be from 0 to 4096, not {}", max_disparity);
+  require_between("OdometryOptions::features", features, 32, 1'000'000);
+  require_between("OdometryOptions::max_disparity", max_disparity, 0, 4096);
 }
 
 StereoOdometry::StereoOdometry(Context& context, const StereoRig& rig, const OdometryOptions& options)
