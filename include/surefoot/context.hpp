@@ -9,9 +9,9 @@
 namespace surefoot {
 
 struct SUREFOOT_API ContextOptions {
-  Backend backend = Backend::automatic;
-  int threads = 0;  ///< At most this many compute at once; 0 means one for each core.
-  int device = 0;   ///< Which GPU, as list_devices() numbers them.
+  Backend backend = Backend::automatic;  ///< Where the hot paths run.
+  int threads = 0;                       ///< At most this many compute at once; 0 means one for each core.
+  int device = 0;                        ///< Which GPU, as list_devices() numbers them.
   /// Backend::automatic sends a batch to the GPU if it has at least this many edges or points in all.
   /// `surefoot bench` shows where the GPU overtakes the CPU on a given machine.
   std::size_t gpu_threshold = 500'000;

@@ -14,20 +14,20 @@ namespace surefoot {
 
 enum class PixelFormat {
   grey8,
-  grey16,  ///< In the machine's byte order. As a picture, its eight highest bits in use count.
+  grey16,  ///< In the machine's byte order. Matching uses the eight highest bits in use.
   rgb8,
   bgr8,  ///< OpenCV's order.
 };
 
 struct Image {
-  int width = 0;
-  int height = 0;
-  PixelFormat format = PixelFormat::grey8;
-  std::vector<std::uint8_t> bytes;  ///< Row after row, without gaps.
+  int width = 0;                            ///< In pixels.
+  int height = 0;                           ///< In pixels.
+  PixelFormat format = PixelFormat::grey8;  ///< How each pixel is stored.
+  std::vector<std::uint8_t> bytes;          ///< Row after row, without gaps.
 };
 
-/// Someone else's pixels in host memory, which are not copied. It need only outlive the call that it is
-/// passed to. A grey cv::Mat is `ImageView(mat.data, mat.cols, mat.rows, mat.step)`.
+/// A non-owning view of pixels in host memory. The pixels need only outlive the call that the view is passed
+/// to. A grey cv::Mat is `ImageView(mat.data, mat.cols, mat.rows, mat.step)`.
 struct SUREFOOT_API ImageView {
   ImageView() = default;
   ImageView(const void* pixels, int columns, int rows, std::size_t stride = 0,
@@ -36,24 +36,24 @@ struct SUREFOOT_API ImageView {
   /// Throws Error if the image's bytes do not fit its size.
   ImageView(const Image& image);
 
-  const void* data = nullptr;
-  int width = 0;
-  int height = 0;
-  std::size_t stride_bytes = 0;  ///< From one row to the next; 0 if there is no gap.
-  PixelFormat format = PixelFormat::grey8;
+  const void* data = nullptr;               ///< The top left pixel.
+  int width = 0;                            ///< In pixels.
+  int height = 0;                           ///< In pixels.
+  std::size_t stride_bytes = 0;             ///< From one row to the next; 0 if there is no gap.
+  PixelFormat format = PixelFormat::grey8;  ///< How each pixel is stored.
 };
 
 struct Pixel {
-  double x = 0;
-  double y = 0;
+  double x = 0;  ///< The column, rising to the right.
+  double y = 0;  ///< The row, rising downwards.
 };
 
 /// A pinhole camera, in pixels.
 struct Camera {
-  double fx = 0;
-  double fy = 0;
-  double cx = 0;
-  double cy = 0;
+  double fx = 0;  ///< The focal length along x.
+  double fy = 0;  ///< The focal length along y.
+  double cx = 0;  ///< The principal point's column.
+  double cy = 0;  ///< The principal point's row.
 };
 
 /// Reads PNG, JPEG, or binary PGM and PPM, whatever the file is called. 8-bit colour stays colour, and 16-bit

@@ -12,13 +12,13 @@
 namespace surefoot {
 
 struct Place {
-  KeyframeLoader reference;
-  KeyframeLoader source;
+  KeyframeLoader reference;  ///< Loads the keyframe of the earlier pass.
+  KeyframeLoader source;     ///< Loads the keyframe that is aligned with it.
 };
 
 struct Places {
-  CameraRig rig;
-  std::vector<Place> places;
+  CameraRig rig;              ///< The calibration that all keyframes share.
+  std::vector<Place> places;  ///< In the file's order.
   /// What reading the file skipped.
   std::vector<std::string> warnings;
 };

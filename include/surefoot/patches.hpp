@@ -16,8 +16,8 @@ struct Patch {
   Pixel guess;   ///< In the source image.
   /// Row-major: the step in the reference image for a step of one pixel in the source image.
   std::array<double, 4> warp{1, 0, 0, 1};
-  int reference = 0;  ///< Positions in the list of images.
-  int source = 1;
+  int reference = 0;  ///< The reference image's position in the list of images.
+  int source = 1;     ///< The source image's position in that list.
 };
 
 /// The coarse search, on the smallest level of the pyramid.
@@ -28,14 +28,15 @@ enum class PatchSearch {
 };
 
 struct SUREFOOT_API PatchOptions {
-  PatchSearch search = PatchSearch::correlation;
-  /// How far to search from the guess, in pixels of the full image. Up to 64 pixels of the smallest level.
+  PatchSearch search = PatchSearch::correlation;  ///< How the coarse position is found.
+  /// How far to search from the guess along x, in pixels of the full image. Up to 64 pixels of the smallest
+  /// level.
   int radius_x = 16;
-  int radius_y = 16;
-  int levels = 1;            ///< From 1 to 6. Each has half the size of the one before.
-  int max_iterations = 20;   ///< On each level.
-  double min_quality = 0.7;  ///< From -1 to 1.
-  ProgressCallback progress;
+  int radius_y = 16;          ///< The same along y.
+  int levels = 1;             ///< From 1 to 6. Each has half the size of the one before.
+  int max_iterations = 20;    ///< On each level.
+  double min_quality = 0.7;   ///< A lower correlation is a mismatch. From -1 to 1.
+  ProgressCallback progress;  ///< Reports progress, and can cancel the call. It may be empty.
 
   /// Throws an Error that names the field that is wrong.
   void validate() const;
@@ -52,7 +53,7 @@ enum class PatchStatus {
 struct PatchMatch {
   Pixel position;      ///< In the source image. The guess, if the patch is outside or flat.
   double quality = 0;  ///< The zero-mean normalised correlation there.
-  PatchStatus status = PatchStatus::outside;
+  PatchStatus status = PatchStatus::outside;  ///< Whether it was found, or why not.
 };
 
 struct PatchResult : Report {

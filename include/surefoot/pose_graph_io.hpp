@@ -20,15 +20,15 @@ enum class Edge2Format {
   isam,       ///< Upper-triangular square-root information, in the order xx xy xt yy yt tt.
 };
 
-/// What the rotation rows of a 3D file's information belong to. Nothing in the file says.
+/// The rotation residual that a 3D file's information matrices refer to. The file does not record it.
 enum class InformationScale {
   g2o,    ///< The quaternion's vector part, which is half the rotation vector.
   gtsam,  ///< The rotation vector: GTSAM reads and writes its own entries unscaled.
 };
 
 struct ReadGraphOptions {
-  Edge2Format edge2_format = Edge2Format::automatic;
-  InformationScale information_scale = InformationScale::g2o;
+  Edge2Format edge2_format = Edge2Format::automatic;           ///< How to read the matrix of an EDGE2 line.
+  InformationScale information_scale = InformationScale::g2o;  ///< For 3D files only.
 };
 
 using AnyPoseGraph = std::variant<PoseGraph2d, PoseGraph3d>;

@@ -35,13 +35,13 @@ enum class Status {
   failed,         ///< It ran, but has no answer to give; the message says why.
 };
 
-/// What every solver's result says about itself.
+/// The fields that every solver's result has.
 struct Report {
-  Status status = Status::invalid_input;
-  std::string message;                ///< One or two sentences that a person can act on.
-  std::vector<std::string> warnings;  ///< What was repaired or dropped, and any change of backend.
-  Backend backend = Backend::cpu;     ///< The backend that really ran; never `automatic`.
-  double seconds = 0;                 ///< Wall time of the call; in a batch, of the whole batch.
+  Status status = Status::invalid_input;  ///< The outcome; see also usable().
+  std::string message;                    ///< One or two sentences that a person can act on.
+  std::vector<std::string> warnings;      ///< What was repaired or dropped, and any change of backend.
+  Backend backend = Backend::cpu;         ///< The backend that really ran; never `automatic`.
+  double seconds = 0;                     ///< Wall time of the call; in a batch, of the whole batch.
 
   [[nodiscard]] bool usable() const {
     return status == Status::ok || status == Status::ambiguous || status == Status::degenerate;

@@ -15,12 +15,13 @@ enum class TexturedScene {
 };
 
 struct SUREFOOT_API SimulatePlacesOptions {
-  TexturedScene scene = TexturedScene::hall;
-  int places = 3;  ///< From 1 to 8, a metre apart.
-  /// The drift between the two passes: standard deviations of each component of the first place's error.
+  TexturedScene scene = TexturedScene::hall;  ///< What the two passes see.
+  int places = 3;                             ///< From 1 to 8, a metre apart.
+  /// The drift between the passes: the standard deviation of the first place's error along each axis, in
+  /// metres.
   double translation_offset = 5;
-  double rotation_offset = 1;
-  std::uint64_t seed = 1;  ///< The drift does not change the scene or the route.
+  double rotation_offset = 1;  ///< The same for the rotation, in radians.
+  std::uint64_t seed = 1;      ///< The drift does not change the scene or the route.
 
   /// Throws an Error that names the field that is wrong.
   void validate() const;

@@ -16,9 +16,9 @@ enum class Route {
 };
 
 struct SUREFOOT_API SimulateRouteOptions {
-  Route route = Route::pilings;
-  int laps = 2;
-  std::uint64_t seed = 1;
+  Route route = Route::pilings;  ///< The scene, the sensor and the path.
+  int laps = 2;                  ///< From 1 to 10,000.
+  std::uint64_t seed = 1;        ///< The same seed gives the same result.
 
   /// Throws an Error that names the field that is wrong.
   void validate() const;
@@ -29,7 +29,7 @@ struct SimulatedRoute {
   std::vector<Pose3d> odometry;  ///< It drifts in x, y and heading; the LiDAR's in all six directions.
   /// Makes a scan on demand, in the sensor's frame, and the same one every time. It may be empty.
   std::function<PointCloud(std::size_t)> scan;
-  MapperOptions mapper;  ///< What describes this vehicle: its noise and, for a sonar, how it forms submaps.
+  MapperOptions mapper;  ///< Options for this vehicle: its noise and, for a sonar, its submap size.
 };
 
 SUREFOOT_API SimulatedRoute simulate_route(const SimulateRouteOptions& options = {});

@@ -27,19 +27,19 @@ enum class ScanModel {
 };
 
 struct SUREFOOT_API SimulateScansOptions {
-  Scene scene = Scene::room;
-  ScanModel model = ScanModel::sampled;
-  int points = 20000;   ///< In each scan; a LiDAR comes within a few percent.
-  double noise = 0.01;  ///< Standard deviation, in metres.
-  std::uint64_t seed = 1;
+  Scene scene = Scene::room;             ///< The surfaces that are scanned.
+  ScanModel model = ScanModel::sampled;  ///< How points are drawn from them.
+  int points = 20000;                    ///< In each scan; a LiDAR comes within a few percent.
+  double noise = 0.01;                   ///< Standard deviation, in metres.
+  std::uint64_t seed = 1;                ///< The same seed gives the same result.
 
   /// Throws an Error that names the field that is wrong.
   void validate() const;
 };
 
 struct SimulatedScans {
-  PointCloud target;  ///< Each scan is in its own sensor's frame.
-  PointCloud source;
+  PointCloud target;                            ///< Each scan is in its own sensor's frame.
+  PointCloud source;                            ///< The scan from the second pose.
   Pose3d T_target_source = Pose3d::Identity();  ///< 0.3 m and 3 degrees, in random directions.
   /// The scene's symmetries, as right perturbations of T_target_source: each slides by a metre or turns by a
   /// radian. They are independent, but not orthogonal.

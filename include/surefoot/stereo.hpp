@@ -19,7 +19,7 @@ namespace surefoot {
 
 /// Two rectified cameras with the same intrinsics.
 struct SUREFOOT_API StereoRig {
-  Camera camera;
+  Camera camera;        ///< The intrinsics of both cameras.
   double baseline = 0;  ///< How far the right camera lies along x, in metres.
 
   /// Throws an Error that names the field that is wrong.
@@ -28,14 +28,14 @@ struct SUREFOOT_API StereoRig {
 
 /// One point in the four views. A match that is not finite is left out and counted.
 struct StereoMatch {
-  Pixel previous_left;
-  Pixel previous_right;
-  Pixel left;
-  Pixel right;
+  Pixel previous_left;   ///< In the earlier frame's left image.
+  Pixel previous_right;  ///< In the earlier frame's right image.
+  Pixel left;            ///< In the current frame's left image.
+  Pixel right;           ///< In the current frame's right image.
 };
 
 struct StereoMatches {
-  std::vector<StereoMatch> matches;
+  std::vector<StereoMatch> matches;  ///< In any order; many may be wrong.
   /// T_previous_current, such as the motion before. It is one more start for `robust`, and never a prior.
   std::optional<Pose3d> guess = std::nullopt;
 };
@@ -46,12 +46,12 @@ enum class MotionMethod {
 };
 
 struct SUREFOOT_API MotionOptions {
-  MotionMethod method = MotionMethod::robust;
+  MotionMethod method = MotionMethod::robust;  ///< The estimator.
   /// Whether `robust` also starts from the matches that RD-CR keeps, where no motion holds a fifth of the
   /// picture to within a pixel of noise.
   bool rank_filter = true;
-  double max_noise = 4;  ///< In pixels. Matches that agree no better than this determine nothing.
-  ProgressCallback progress;
+  double max_noise = 4;       ///< In pixels. A motion that fits its matches worse than this is not usable.
+  ProgressCallback progress;  ///< Reports progress, and can cancel the call. It may be empty.
 
   /// Throws an Error that names the field that is wrong.
   void validate() const;
@@ -61,6 +61,7 @@ struct SUREFOOT_API MotionOptions {
 /// points are too far away or lie in a line, and the covariance is huge in the directions that they leave
 /// free.
 struct MotionResult : Report {
+  /// The current camera's pose in the previous camera's frame.
   Pose3d T_previous_current = Pose3d::Identity();
   Matrix6d covariance = Matrix6d::Zero();  ///< Of a right perturbation. Zero unless the result is usable.
   std::vector<std::size_t> inliers;        ///< Positions in `matches`, ascending.
@@ -84,20 +85,20 @@ struct SUREFOOT_API DecomposeOptions {
   int iterations = 20;            ///< With 0, it is APG alone.
   double sparsity_weight = 0.01;  ///< The lambda of equation 13.
   double max_threshold = 0.5;     ///< The tau_0 of equation 17.
-  ProgressCallback progress;
+  ProgressCallback progress;      ///< Reports progress, and can cancel the call. It may be empty.
 
   /// Throws an Error that names the field that is wrong.
   void validate() const;
 };
 
 struct Decomposition : Report {
-  /// The columns of L and S: for each match, its four views in the coordinates of K^-1. Zero if it is left
-  /// out.
+  /// The columns of L: for each match, its four views in the coordinates of K^-1. Zero if it is left out.
   std::vector<std::array<double, 8>> low_rank;
-  std::vector<std::array<double, 8>> sparse;
+  std::vector<std::array<double, 8>> sparse;  ///< The columns of S, in the same form.
   std::vector<std::size_t> outliers;  ///< Positions in `matches`, ascending, with those that are left out.
-  /// Of the others that have half a pixel of disparity. With m the rows of R, then t, then 1, a motion that
-  /// maps previous points to current ones has the algebraic cost m' reduced_measurements m.
+  /// The paper's Gamma, summed over the inliers with over half a pixel of disparity. With m the rows of R,
+  /// then t, then 1, a motion that maps previous points to current ones has the algebraic cost
+  /// m' reduced_measurements m.
   Eigen::Matrix<double, 13, 13, Eigen::DontAlign> reduced_measurements =
       Eigen::Matrix<double, 13, 13, Eigen::DontAlign>::Zero();
 };

@@ -21,7 +21,7 @@ struct SUREFOOT_API OdometryOptions {
 };
 
 /// The motion since the frame before. With Status::failed it is predicted from earlier motion, and with
-/// Status::degenerate its translation is. The step after a failure takes back the prediction's error, which
+/// Status::degenerate its translation is. The step after a failure corrects the prediction's error, which
 /// its covariance includes.
 struct OdometryResult : MotionResult {
   Pose3d T_world_camera = Pose3d::Identity();  ///< The world is the first frame.
@@ -48,13 +48,13 @@ class SUREFOOT_API StereoOdometry {
 };
 
 struct StereoFiles {
-  std::uint64_t number = 0;
-  std::filesystem::path left;  ///< Empty if the image is missing.
-  std::filesystem::path right;
+  std::uint64_t number = 0;     ///< The frame's number, from the files' names.
+  std::filesystem::path left;   ///< Empty if the image is missing.
+  std::filesystem::path right;  ///< Empty if the image is missing.
 };
 
 struct StereoSequence {
-  StereoRig rig;
+  StereoRig rig;                    ///< From the calibration file.
   std::vector<StereoFiles> frames;  ///< By rising number.
 };
 
