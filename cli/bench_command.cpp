@@ -42,7 +42,7 @@ double best_time(const Workload& workload, Context& context) {
   return best;
 }
 
-/// `cpu` always, as the yardstick; the others if they are asked for and can be timed.
+/// `cpu` always, as the baseline; the others if they are asked for and can be timed.
 Contexts timed_contexts(ContextOptions options, Report& report) {
   const Backend asked = options.backend;
   Contexts contexts;

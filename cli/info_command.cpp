@@ -89,7 +89,7 @@ int graph_info(const CommonArguments& common, const InfoArguments& arguments, co
 }
 
 int run_info(const CommonArguments& common, const InfoArguments& arguments) {
-  const Context context(common.context);  // A backend that is demanded must be there, as for any command.
+  const Context context(common.context);  // Fails if the requested backend is missing.
   const bool is_cloud = arguments.cloud_reading.bin_floats > 0 || is_point_cloud_file(arguments.file);
   if (is_cloud) return cloud_info(common, arguments);
   return std::visit([&](const auto& graph) { return graph_info(common, arguments, graph); },

@@ -54,7 +54,7 @@ LoopResult verify_places(Context& context, const Places& places, const LoopOptio
     if (progress)
       progress({"verifying",
                 static_cast<double>(result.places.size()) / static_cast<double>(places.places.size())});
-    // A finished verifier looks at nothing.
+    // A finished verifier ignores its keyframes, so do not load them.
     const Keyframe reference = result.finished ? Keyframe() : place.reference();
     const Keyframe source = result.finished ? Keyframe() : place.source();
     for (const Keyframe* keyframe : {&reference, &source}) {

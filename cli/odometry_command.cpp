@@ -37,7 +37,8 @@ void declare_odometry(CLI::App& command, OdometryArguments& a) {
                      "In pixels (default: an eighth of the width)");
 }
 
-/// A file with one line for each frame is taken as it is; any other by the frames' numbers.
+/// If the file has one line for each frame, they are paired in order. Otherwise line k belongs to frame
+/// number k.
 std::vector<Pose3d> read_truth(const std::string& path, const StereoSequence& sequence) {
   if (path.empty()) return {};
   std::vector<Pose3d> lines = read_trajectory(path);
@@ -78,20 +79,20 @@ std::vector<long> gaps_in(const std::vector<StereoFiles>& frames) {
     steps[k] = static_cast<double>(frames[k].number - frames[k - 1].number);
   std::vector<double> sorted = steps;
   std::ranges::sort(sorted);
-  // Past this, a prediction is worth nothing.
-  constexpr double longest = 100;
+  // Longer gaps are cut to this many frames, since a constant-velocity prediction is useless by then.
+  constexpr double max_gap = 100;
   std::vector<long> gaps(frames.size());
   for (std::size_t k = 1; k < frames.size(); ++k)
-    gaps[k] = std::lround(std::min(steps[k] / sorted[sorted.size() / 2], longest)) - 1;
+    gaps[k] = std::lround(std::min(steps[k] / sorted[sorted.size() / 2], max_gap)) - 1;
   return gaps;
 }
 
 /// Adds a step to the report on the whole run.
 void note_step(const OdometryResult& step, std::uint64_t number, Report& run) {
-  constexpr std::size_t most_warnings = 20;
+  constexpr std::size_t max_warnings = 20;
   run.seconds += step.seconds;
   if (step.backend != Backend::cpu) run.backend = step.backend;
-  if (step.status != Status::ok && run.warnings.size() < most_warnings)
+  if (step.status != Status::ok && run.warnings.size() < max_warnings)
     run.warnings.push_back(fmt::format("Frame {} is {}: {}", number,
                                        step.usable() ? to_string(step.status) : "bridged", step.message));
   for (const std::string& warning : step.warnings) {
@@ -118,7 +119,11 @@ int run_odometry(const CommonArguments& common, const OdometryArguments& argumen
     step.inliers = std::vector<std::size_t>();
     note_step(step, files.number, run);
     poses.push_back(step.T_world_camera);
-    if (step.status != Status::ok) (step.usable() ? doubtful : failed).push_back(files.number);
+    if (!step.usable()) {
+      failed.push_back(files.number);
+    } else if (step.status != Status::ok) {
+      doubtful.push_back(files.number);
+    }
     if (progress)
       progress({"odometry", static_cast<double>(steps.size()) / static_cast<double>(sequence.frames.size())});
   }

@@ -50,7 +50,7 @@ PoseGuess read_guess(const RegisterArguments& arguments) {
 }
 
 PointCloud moved_cloud(PointCloud cloud, const Pose3d& pose) {
-  // A point that stands for no return keeps that meaning.
+  // A point at the origin marks a missing return, so it is not moved.
   for (Eigen::Vector3d& point : cloud.points) {
     if (!point.isZero(0)) point = pose * point;
   }

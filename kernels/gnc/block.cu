@@ -41,7 +41,7 @@ __device__ bool solve_by_pcg(const GncView& p, double mu, int max_iterations) {
     const double error = block_sum(dot_share(p, p.residual, p.work, share));
     if (iteration == 0) tolerance = pcg_tolerance(p.threshold, mu, error);
     if (!(error > tolerance) || iteration == max_iterations) return error >= 0 && error <= tolerance;
-    turn_share(p, iteration == 0 ? 0 : error / previous, share);
+    update_direction_share(p, iteration == 0 ? 0 : error / previous, share);
     previous = error;
     __syncthreads();
     advance_share(p, error / block_sum(multiply_share(p, p.direction)), share);
@@ -74,7 +74,7 @@ __device__ GncOutcome run_gnc(const GncView& p, GncLimits limits) {
 
 }  // namespace
 
-// Left to itself, the assembler spills registers to fit a fifth block on an SM.
+// Without the launch bounds, the assembler spills registers to fit a fifth block on an SM.
 __global__ void __launch_bounds__(block_threads, 4) gnc_whole_loop(const GncView* views, GncLimits limits) {
   // In registers the view's two dozen pointers would halve the occupancy.
   __shared__ GncView view;

@@ -53,7 +53,7 @@ __global__ void gnc_advance(GncView p, const double* error, const double* curvat
 }
 
 __global__ void gnc_turn(GncView p, const double* error, const double* previous) {
-  turn_share(p, previous == nullptr ? 0 : ratio_of_totals(error, previous), share_of_grid());
+  update_direction_share(p, previous == nullptr ? 0 : ratio_of_totals(error, previous), share_of_grid());
 }
 
 __global__ void gnc_scatter(GncView p, double* dense) {
@@ -96,7 +96,7 @@ cudaError_t GncGrid::advance(const double* error, const double* curvature) const
   return launch(gnc_advance, blocks_, stream_, view_, error, curvature);
 }
 
-cudaError_t GncGrid::turn(const double* error, const double* previous) const {
+cudaError_t GncGrid::update_direction(const double* error, const double* previous) const {
   return launch(gnc_turn, blocks_, stream_, view_, error, previous);
 }
 

@@ -36,7 +36,7 @@ struct GncView {
   const GncLink* links;
   const double* weights;
   const double* differences;  ///< Column-major, `edges` by `dimension`.
-  const double* least_weights;
+  const double* min_weights;
   const int* incidence_start;
   const GncIncidence* incidences;
   const int* row_start;  ///< With `columns` and `entries`, the matrix in CSR form, diagonal included.
@@ -86,7 +86,7 @@ class GncGrid {
   /// With work = A direction: steps x and the residual by error / curvature, and copies the residual to work.
   [[nodiscard]] cudaError_t advance(const double* error, const double* curvature) const;
   /// direction = work + (error / previous) direction; just work if `previous` is null.
-  [[nodiscard]] cudaError_t turn(const double* error, const double* previous) const;
+  [[nodiscard]] cudaError_t update_direction(const double* error, const double* previous) const;
   /// Writes the matrix into a zeroed dense one, and the right-hand side into x.
   [[nodiscard]] cudaError_t scatter(double* dense) const;
   [[nodiscard]] cudaError_t largest_residual(double* partial) const;

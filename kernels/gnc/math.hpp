@@ -45,7 +45,8 @@ SUREFOOT_HOST_DEVICE double pcg_tolerance(double threshold, double mu, double fi
   return fmax(1e-11 * threshold * fmax(1.0, 1 / mu), 1e-26 * first_error);
 }
 
-/// Weights can settle while mu is small and the solves are rough, so a last one is made as if mu were this.
+/// Weights can settle while mu is small and the tolerance is loose, so a last solve uses the tolerance of
+/// this mu.
 inline constexpr double final_mu = 1;
 
 }  // namespace surefoot

@@ -19,17 +19,17 @@ __device__ inline void assemble_row(const GncView& p, int row) {
   const int end = p.row_start[row + 1];
   for (int slot = begin; slot < end; ++slot) p.entries[slot] = 0;
   double diagonal = 0;
-  double pull[3] = {};
+  double right_hand_side[3] = {};
   for (int k = p.incidence_start[row]; k < p.incidence_start[row + 1]; ++k) {
     const GncIncidence incidence = p.incidences[k];
     const int edge = incidence.signed_edge / 2;
     double weight = p.weights[edge];
-    if (edge < p.suspects) weight *= fmax(p.gnc_weights[edge], p.least_weights[edge]);
+    if (edge < p.suspects) weight *= fmax(p.gnc_weights[edge], p.min_weights[edge]);
     diagonal += weight;
     if (incidence.slot >= 0) p.entries[incidence.slot] -= weight;
     if (incidence.signed_edge % 2 == 0) weight = -weight;
     for (int d = 0; d < 3; ++d) {
-      if (d < p.dimension) pull[d] += weight * p.differences[d * p.edges + edge];
+      if (d < p.dimension) right_hand_side[d] += weight * p.differences[d * p.edges + edge];
     }
   }
   if (diagonal == 0) diagonal = 1;  // A padding row.
@@ -45,7 +45,7 @@ __device__ inline void assemble_row(const GncView& p, int row) {
   p.diagonal[row] = diagonal;
   p.upper[row] = upper;
   for (int d = 0; d < 3; ++d) {
-    if (d < p.dimension) p.right_hand_side[d * p.rows + row] = pull[d];
+    if (d < p.dimension) p.right_hand_side[d * p.rows + row] = right_hand_side[d];
   }
 }
 
@@ -76,8 +76,8 @@ __device__ inline void advance_share(const GncView& p, double length, Share shar
   }
 }
 
-/// A momentum of zero starts afresh, without reading the old direction.
-__device__ inline void turn_share(const GncView& p, double momentum, Share share) {
+/// direction = work + momentum direction. With a momentum of zero, the old direction is not read.
+__device__ inline void update_direction_share(const GncView& p, double momentum, Share share) {
   for (int k = share.first; k < p.rows * p.dimension; k += share.step) {
     p.direction[k] = momentum == 0 ? p.work[k] : p.work[k] + momentum * p.direction[k];
   }

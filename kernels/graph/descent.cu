@@ -5,7 +5,7 @@
 namespace surefoot::cuda {
 namespace {
 
-/// Descender's model. Every thread of the block makes each call, and gets the same value.
+/// The model that Descender runs on. Every thread of the block makes each call, and gets the same value.
 template <class Geometry>
 class TeamModel {
  public:
@@ -52,13 +52,13 @@ class TeamModel {
   /// The first rows of an edge's terms: r, J' W r, C' J' W r, J, C, H = J' W J, H C and C' H C.
   enum Term {
     residual = 0,
-    force = B,
-    carried_force = 2 * B,
+    gradient_to = B,
+    gradient_from = 2 * B,
     jacobian = 3 * B,
-    carry = jacobian + B * B,
-    at_to = carry + B * B,
-    across = at_to + B * B,
-    at_from = across + B * B
+    adjoint = jacobian + B * B,
+    hessian_to = adjoint + B * B,
+    hessian_cross = hessian_to + B * B,
+    hessian_from = hessian_cross + B * B
   };
 
   template <class Visit>
@@ -89,14 +89,14 @@ class TeamModel {
     }
   }
 
-  /// Leaves W r in place of the carried force.
+  /// Computes the residual r, and leaves W r in the rows of gradient_from.
   template <bool Linear>
   __device__ EdgeColumn weigh(int edge, const double* poses) const {
     const EdgeColumn terms = column_of(task_.terms, edge);
     const EdgeEnds ends{poses + pose_size * task_.from[edge], poses + pose_size * task_.to[edge],
                         column_of(task_.measured, edge), task_.from[edge] == task_.world};
-    Geometry::template residual<Linear>(ends, terms + residual, terms + jacobian, terms + carry);
-    multiply(column_of(task_.information, edge), terms + residual, 1, terms + carried_force);
+    Geometry::template residual<Linear>(ends, terms + residual, terms + jacobian, terms + adjoint);
+    multiply(column_of(task_.information, edge), terms + residual, 1, terms + gradient_from);
     return terms;
   }
 
@@ -105,20 +105,20 @@ class TeamModel {
     for_each(task_.edges, [&](int edge) {
       const EdgeColumn terms = weigh<false>(edge, poses);
 #pragma unroll 1
-      for (int k = 0; k < B; ++k) cost += terms[residual + k] * terms[carried_force + k];
+      for (int k = 0; k < B; ++k) cost += terms[residual + k] * terms[gradient_from + k];
     });
     return block_sum(cost);
   }
 
   __device__ void linearize(int edge, const double* poses, bool with_hessian) const {
     const EdgeColumn terms = weigh<true>(edge, poses);
-    multiply(terms + jacobian, terms + carried_force, 1, terms + force);
-    multiply(terms + carry, terms + force, 1, terms + carried_force);
+    multiply(terms + jacobian, terms + gradient_from, 1, terms + gradient_to);
+    multiply(terms + adjoint, terms + gradient_to, 1, terms + gradient_from);
     if (!with_hessian) return;
-    multiply(column_of(task_.information, edge), terms + jacobian, B, terms + across);
-    multiply(terms + jacobian, terms + across, B, terms + at_to);
-    multiply(terms + at_to, terms + carry, B, terms + across);
-    multiply(terms + carry, terms + across, B, terms + at_from);
+    multiply(column_of(task_.information, edge), terms + jacobian, B, terms + hessian_cross);
+    multiply(terms + jacobian, terms + hessian_cross, B, terms + hessian_to);
+    multiply(terms + hessian_to, terms + adjoint, B, terms + hessian_cross);
+    multiply(terms + adjoint, terms + hessian_cross, B, terms + hessian_from);
   }
 
   [[nodiscard]] __device__ double gather_descent(int node, int row) const {
@@ -126,7 +126,7 @@ class TeamModel {
 #pragma unroll 1
     for (int k = task_.incident_start[node]; k < task_.incident_start[node + 1]; ++k) {
       const EdgeColumn terms = column_of(task_.terms, task_.incident[k] / 2);
-      sum += task_.incident[k] % 2 == 1 ? -terms[force + row] : terms[carried_force + row];
+      sum += task_.incident[k] % 2 == 1 ? -terms[gradient_to + row] : terms[gradient_from + row];
     }
     return sum;
   }
@@ -139,10 +139,10 @@ class TeamModel {
       const int edge = task_.incident[k] / 2;
       const bool is_to = task_.incident[k] % 2 == 1;
       const EdgeColumn terms = column_of(task_.terms, edge);
-      sum += terms[(is_to ? at_to : at_from) + B * column + row];
+      sum += terms[(is_to ? hessian_to : hessian_from) + B * column + row];
       if ((is_to ? task_.from : task_.to)[edge] < node) continue;
       task_.factor[TeamCholesky<B>::place(task_.link_entry[edge], row, column)] -=
-          terms[across + (is_to ? B * row + column : B * column + row)];
+          terms[hessian_cross + (is_to ? B * row + column : B * column + row)];
     }
     task_.factor[TeamCholesky<B>::place(task_.pattern.column_start[node], row, column)] = sum;
   }

@@ -8,8 +8,8 @@ namespace surefoot {
 
 struct DescentLimits {
   int max_iterations = 100;
-  double relative = 1e-7;  ///< Stop when about this share of the cost is left to gain,
-  double absolute = 0;     ///< or this much.
+  double relative = 1e-7;  ///< Stop when the expected decrease is below this share of the cost,
+  double absolute = 0;     ///< plus this much.
 };
 
 struct DescentEnd {
@@ -21,9 +21,8 @@ struct DescentEnd {
 ///
 /// The model keeps three sets of poses: the best, a trial, and the anchor, where it last factored.
 ///   evaluate()                   The cost of the best.
-///   solve(refactor, on_trial)    Makes the quadratic model at the best or at the trial, which with
-///   `refactor`
-///                                becomes the anchor. Returns the gain that it predicts for its step.
+///   solve(refactor, on_trial)    Builds the quadratic model at the best or the trial poses. With
+///                                `refactor`, they become the anchor. Returns the predicted decrease.
 ///   try_step(on_trial, length)   Steps from the best or the anchor to a new trial, and returns its cost.
 ///   accept()                     The trial becomes the best.
 template <class Model>
@@ -44,9 +43,12 @@ class Descender {
   /// search.
   static constexpr int full_step_trials = 4;
   static constexpr int max_halvings = 30;
-  /// A factor serves for further steps, at a third of the price, while each shrinks the gain by this much.
+  /// A step that reuses the Cholesky factor takes a third of the time. Reuse it while each step's predicted
+  /// decrease is at most this share of the one before. A higher value factors less often, but takes more
+  /// steps.
   static constexpr double good_contraction = 0.1;
-  /// The fastest convergence that is taken on trust, after a step with a new factor and with an old one.
+  /// Lower limits on the contraction that the convergence test assumes, after a step with a new factor and
+  /// with an old one. Lower values save a step, but may stop early.
   static constexpr double best_new_contraction = 0.01;
   static constexpr double best_old_contraction = 0.3;
 
@@ -93,7 +95,7 @@ class Descender {
       end_.cost = reached;
       return model_->accept();
     }
-    end_.converged = true;  // What is left to gain is below rounding.
+    end_.converged = true;  // No step lowers the cost beyond rounding.
   }
 
   Model* model_;

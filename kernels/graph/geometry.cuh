@@ -1,6 +1,7 @@
 #pragma once
 
-// Residuals and steps of planar and 3D poses. A residual changes by J (x_to - C x_from).
+// Residuals and steps of planar and 3D poses. A residual changes by J (x_to - C x_from), where J is its
+// Jacobian and C the adjoint of the inverse relative pose. A twist is (rho, omega).
 
 namespace surefoot::cuda {
 
@@ -31,19 +32,19 @@ struct PlanarGeometry {
   __device__ static void residual(const EdgeEnds& edge, EdgeColumn r, EdgeColumn j, EdgeColumn c) {
     const double dx = edge.to[0] - edge.from[0];
     const double dy = edge.to[1] - edge.from[1];
-    const double turn = edge.to[2] - edge.from[2] - edge.measured[2];
+    const double angle = edge.to[2] - edge.from[2] - edge.measured[2];
     const double cos = edge.from[3];
     const double sin = edge.from[4];
     r[0] = cos * dx + sin * dy - edge.measured[0];
     r[1] = cos * dy - sin * dx - edge.measured[1];
-    r[2] = turn - 2 * pi * rint(turn * (0.5 / pi));
+    r[2] = angle - 2 * pi * rint(angle * (0.5 / pi));
     if constexpr (Linear) {
       const double rotation[] = {cos, -sin, 0, sin, cos, 0, 0, 0, 1};
-      const double lever[] = {1, 0, 0, 0, 1, 0, -dy, dx, 1};
+      const double adjoint[] = {1, 0, 0, 0, 1, 0, -dy, dx, 1};
 #pragma unroll
       for (int k = 0; k < 9; ++k) {
         j[k] = rotation[k];
-        c[k] = lever[k];
+        c[k] = adjoint[k];
       }
     }
   }
@@ -96,16 +97,16 @@ class SpatialGeometry {
     if constexpr (Linear) adjoint_of_inverse(relative, c);
     const Logarithm log(error);
     const Triple shift = Triple::at(error, 9);
-    const Triple across = log.turn.cross(shift);
-    const Triple slide = edge.is_prior ? shift : shift - across * 0.5 + log.turn.cross(across) * log.value;
-    slide.store(r, 0);
-    log.turn.store(r, 3);
-    if constexpr (Linear) differentiate(log, slide, edge.is_prior, error, j);
+    const Triple across = log.omega.cross(shift);
+    const Triple rho = edge.is_prior ? shift : shift - across * 0.5 + log.omega.cross(across) * log.value;
+    rho.store(r, 0);
+    log.omega.store(r, 3);
+    if constexpr (Linear) differentiate(log, rho, edge.is_prior, error, j);
   }
 
   __device__ static void move(const double* from, const double* step, double length, double* to) {
-    const Triple turn = Triple::at(step, 3) * length;
-    const double squared = turn.dot(turn);
+    const Triple omega = Triple::at(step, 3) * length;
+    const double squared = omega.dot(omega);
     // sin t / t, (1 - cos t) / t^2 and (t - sin t) / t^3.
     double first = 1 - squared * (1.0 / 6 - squared * (1.0 / 120 - squared * (1.0 / 5040)));
     double second = 0.5 - squared * (1.0 / 24 - squared * (1.0 / 720 - squared * (1.0 / 40320)));
@@ -119,14 +120,15 @@ class SpatialGeometry {
     }
 #pragma unroll 1
     for (int column = 0; column < 4; ++column) {
-      const bool turns = column < 3;
-      const Triple v = turns ? Triple::unit(column) : Triple::at(step, 0) * length;
-      const Triple across = turn.cross(v);
+      const bool is_rotation = column < 3;
+      const Triple v = is_rotation ? Triple::unit(column) : Triple::at(step, 0) * length;
+      const Triple across = omega.cross(v);
       const Triple local =
-          v + across * (turns ? first : second) + turn.cross(across) * (turns ? second : third);
+          v + across * (is_rotation ? first : second) + omega.cross(across) * (is_rotation ? second : third);
       const Triple moved =
           Triple::at(from, 0) * local.x + Triple::at(from, 3) * local.y + Triple::at(from, 6) * local.z;
-      (turns ? moved : moved + Triple::at(from, 9)).store(to, 3 * column);
+      const Triple result = is_rotation ? moved : moved + Triple::at(from, 9);
+      result.store(to, 3 * column);
     }
   }
 
@@ -147,7 +149,7 @@ class SpatialGeometry {
         axis = Triple::at(m, 3 * k) + Triple{m[k], m[3 + k], m[6 + k]} - Triple::unit(k) * (2 * cosine);
         if (axis.dot(twist) < 0) axis = axis * -1;
       }
-      turn = axis * (angle * rsqrt(axis.dot(axis) + 1e-300));
+      omega = axis * (angle * rsqrt(axis.dot(axis) + 1e-300));
       const double squared = angle * angle;
       value = 1.0 / 12 + squared * (1.0 / 720 + squared * (1.0 / 30240));
       slope = 1.0 / 720 + squared * (1.0 / 15120);
@@ -158,7 +160,7 @@ class SpatialGeometry {
       slope = ((1 + cotangent * cotangent) / 8 - cotangent * per_angle / 4 - value) * per_angle * per_angle;
     }
 
-    Triple turn;
+    Triple omega;
     double value;  ///< (1 - (t / 2) cot(t / 2)) / t^2,
     double slope;  ///< and its derivative by t^2.
   };
@@ -194,17 +196,17 @@ class SpatialGeometry {
 
   /// The inverse right Jacobian. `error` lies within `matrix`, so a prior takes its rotation from there
   /// first.
-  __device__ static void differentiate(const Logarithm& log, Triple slide, bool is_prior, EdgeColumn error,
+  __device__ static void differentiate(const Logarithm& log, Triple rho, bool is_prior, EdgeColumn error,
                                        EdgeColumn matrix) {
     for (int k = 0; k < 3 && is_prior; ++k) Triple::at(error, 3 * k).store(matrix, 6 * k);
-    const double along = log.turn.dot(slide);
+    const double along = log.omega.dot(rho);
 #pragma unroll 1
     for (int k = 0; k < 3; ++k) {
       const Triple e = Triple::unit(k);
-      const Triple squared = log.turn.cross(log.turn.cross(e));
-      const Triple diagonal = e + log.turn.cross(e) * 0.5 + squared * log.value;
-      const Triple mixed = log.turn * slide.dot(e) + slide * log.turn.dot(e) - e * (2 * along);
-      const Triple corner = slide.cross(e) * 0.5 + mixed * log.value + squared * (2 * along * log.slope);
+      const Triple squared = log.omega.cross(log.omega.cross(e));
+      const Triple diagonal = e + log.omega.cross(e) * 0.5 + squared * log.value;
+      const Triple mixed = log.omega * rho.dot(e) + rho * log.omega.dot(e) - e * (2 * along);
+      const Triple corner = rho.cross(e) * 0.5 + mixed * log.value + squared * (2 * along * log.slope);
       put_columns(k, is_prior ? Triple::at(matrix, 6 * k) : diagonal, is_prior ? Triple{0, 0, 0} : corner,
                   diagonal, matrix);
     }

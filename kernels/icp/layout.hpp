@@ -14,14 +14,15 @@ inline constexpr int cell_range = 1 << (cell_bits - 1);
 inline constexpr int levels = 2;
 inline constexpr int coarse_bits = 2;
 
-/// A normal is fitted to the points no further away than this nearest one, counting the point itself.
+/// A normal is fitted to the points no further away than this nearest one, counting the point itself. More
+/// neighbours average out more noise, but round off edges and take longer.
 inline constexpr int neighbours = 16;
 /// A match has half its weight when its two normals' tilt variances add up to this.
 inline constexpr float half_weight_tilt = 0.01F;
 /// Neighbours along one scan line have no normal, however flat they lie. Where the ratio of their variances
 /// across and along the line falls to this, the tilt gains half_weight_tilt, and then as the fourth power.
 inline constexpr float line_ratio = 0.1F;
-/// The tilt of a normal that says nothing. Such a normal is zero.
+/// The tilt variance of a point that has no normal. Its normal is stored as zero.
 inline constexpr float worst_tilt = 100;
 
 /// Positions in the sums over one pair's matches. A source point s lands at q = p + translation, where

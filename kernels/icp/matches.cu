@@ -39,7 +39,7 @@ __device__ float3 rotated(const float* r, float4 v, float scale) {
   return {dot({r[0], r[1], r[2]}, u), dot({r[3], r[4], r[5]}, u), dot({r[6], r[7], r[8]}, u)};
 }
 
-/// In the notation of icp_layout.hpp. All zero for a point without a match.
+/// In the notation of layout.hpp. All zero for a point without a match.
 struct Match {
   float3 p, n, m;
   float r, planarity, w, matched, overlapping;

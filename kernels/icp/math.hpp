@@ -58,8 +58,8 @@ SUREFOOT_HOST_DEVICE Surface given_surface(const float* total) {
   return {factor * total[0], factor * total[1], factor * total[2], squared > 0 ? 0 : worst_tilt};
 }
 
-/// The smallest root of l^3 - l^2 + minors l - determinant. Newton's method climbs to it from zero, slowly
-/// only where the next root is near, and there the normal has no weight.
+/// The smallest root of l^3 - l^2 + minors l - determinant. Newton's method converges to it from zero. That
+/// is slow only if the next root is close, and such a normal gets almost no weight.
 SUREFOOT_HOST_DEVICE float smallest_eigenvalue(float minors, float determinant) {
   constexpr int steps = 8;
   float root = 0;

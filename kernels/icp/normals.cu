@@ -11,10 +11,10 @@ namespace {
 /// On a plane the neighbours reach 2.3 cells, so cubes of 4 cells nearly always cover them.
 constexpr int first_normal_shift = 2;
 
-/// The least squared distances, ascending. The list is only ever indexed by constants, so it stays in
+/// The smallest squared distances, ascending. The list is only ever indexed by constants, so it stays in
 /// registers.
 struct NeighbourRadius {
-  /// A wider pass sees the same points again, so it starts afresh, but within what is known.
+  /// A wider pass sees the same points again, so the list is reset to the last pass's bound.
   __device__ explicit NeighbourRadius(float known) {
     for (float& distance : nearest) distance = known;
   }
@@ -22,12 +22,12 @@ struct NeighbourRadius {
   [[nodiscard]] __device__ float bound() const { return nearest[icp::neighbours - 1]; }
 
   __device__ void offer(int /*point*/, float3 offset) {
-    float carried = squared_length(offset);
-    if (carried >= bound()) return;
+    float distance = squared_length(offset);
+    if (distance >= bound()) return;
     for (float& held : nearest) {
       const float before = held;
-      held = fminf(before, carried);
-      carried = fmaxf(before, carried);
+      held = fminf(before, distance);
+      distance = fmaxf(before, distance);
     }
   }
 

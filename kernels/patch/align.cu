@@ -109,10 +109,10 @@ __global__ void patch_align(PatchArrays arrays) {
 }
 
 cudaError_t launch_patch_halve(const ImageLevel* levels, int levels_each, int images, int level,
-                               int most_pixels, cudaStream_t stream) {
-  constexpr int most_blocks = 1024;
-  const int blocks = (most_pixels + block_threads - 1) / block_threads;
-  return launch(patch_halve, dim3(images, blocks < most_blocks ? blocks : most_blocks), stream, levels,
+                               int max_pixels, cudaStream_t stream) {
+  constexpr int max_blocks = 1024;
+  const int blocks = (max_pixels + block_threads - 1) / block_threads;
+  return launch(patch_halve, dim3(images, blocks < max_blocks ? blocks : max_blocks), stream, levels,
                 levels_each, level);
 }
 

@@ -25,9 +25,9 @@ struct PatchArrays {
   patch::Plan plan;
 };
 
-/// Makes level `level` of each image from the one before. The largest has `most_pixels`.
+/// Makes level `level` of each image from the one before. The largest has `max_pixels`.
 cudaError_t launch_patch_halve(const ImageLevel* levels, int levels_each, int images, int level,
-                               int most_pixels, cudaStream_t stream);
+                               int max_pixels, cudaStream_t stream);
 
 /// Leaves the place that the plan's search finds in each outcome.
 cudaError_t launch_patch_search(const PatchArrays& arrays, cudaStream_t stream);

@@ -21,17 +21,18 @@ inline constexpr int ringed_side = side + 2;
 inline constexpr int max_levels = 6;
 inline constexpr int max_radius = 64;
 
-/// The least mean squared gradient in any direction, in grey levels. Rounding to 8 bits alone gives 0.04.
-inline constexpr float least_texture = 0.1F;
-/// Added to a window's sum of squared deviations, so that a blank one correlates with nothing.
+/// The minimum mean squared gradient in any direction, in grey levels. Rounding to 8 bits alone gives 0.04.
+inline constexpr float min_texture = 0.1F;
+/// Added to a window's sum of squared deviations, so that a uniform window has zero correlation.
 inline constexpr float blank_energy = 0.01F * pixels;
-/// Gradients hold for about this many pixels, so a step is cut to it.
-inline constexpr float longest_step = 2;
-/// Alignment ends with a step this short. Convergence is fast, so far less than this is left.
+/// The linearisation is valid for about this many pixels, so longer steps are shortened to it.
+inline constexpr float max_step = 2;
+/// Alignment ends with a step this short. Convergence is fast, so the remaining error is much smaller. A
+/// lower tolerance takes more iterations.
 inline constexpr float fine_tolerance = 0.03F;
 inline constexpr float coarse_tolerance = 0.3F;
 /// Keeps phase correlation from dividing by a frequency that neither patch has.
-inline constexpr float least_power = 1;
+inline constexpr float power_epsilon = 1;
 
 enum class Search { correlation, phase, none };
 enum class State { ok, outside, flat, not_converged };

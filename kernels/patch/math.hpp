@@ -5,8 +5,8 @@
 #include "core/host_device.hpp"
 #include "kernels/patch/layout.hpp"
 
-// The maths of one patch that the CUDA kernels and the CPU backend share. Each brings its own sums over
-// pixels.
+// The maths of one patch that the CUDA kernels and the CPU backend share. Each backend computes the sums over
+// pixels itself.
 
 namespace surefoot::patch {
 
@@ -72,11 +72,12 @@ class Aligner {
   }
 
   [[nodiscard]] SUREFOOT_HOST_DEVICE bool flat() const {
-    constexpr float least = least_texture * pixels;
-    return xx_ <= least || (xx_ - least) * (yy_ - least) <= xy_ * xy_;
+    constexpr float min_eigenvalue = min_texture * pixels;
+    return xx_ <= min_eigenvalue || (xx_ - min_eigenvalue) * (yy_ - min_eigenvalue) <= xy_ * xy_;
   }
 
-  /// Returns the correlation. The gain is the ratio of the contrasts, which stays sane far from the match.
+  /// Returns the correlation. The gain is the ratio of the contrasts, which stays positive and bounded far
+  /// from the match.
   SUREFOOT_HOST_DEVICE float solve(const SourceSums& m, float& du, float& dv) const {
     const float ts = m.ts - t_ * m.s;
     const float gain = sqrtf(fmaxf(m.ss - m.s * m.s / pixels + blank_energy, blank_energy) / tt_);
@@ -110,9 +111,9 @@ SUREFOOT_HOST_DEVICE State align_on_level(Window& window, int level, int max_ite
     float dv = 0;
     at.quality = aligner.solve(window.compare(u, v), du, dv);
     const float length = sqrtf(du * du + dv * dv);
-    // Central differences understate the slope of sharp texture, so a step back means an overshoot.
-    const float share =
-        (du * last_du + dv * last_dv < 0 ? 0.6F : 1) * longest_step / fmaxf(length, longest_step);
+    // Central differences understate the slope of sharp texture, so steps can overshoot. Damp a step that
+    // reverses the last one.
+    const float share = (du * last_du + dv * last_dv < 0 ? 0.6F : 1) * max_step / fmaxf(length, max_step);
     last_du = du;
     last_dv = dv;
     u += share * du;
@@ -164,7 +165,7 @@ SUREFOOT_HOST_DEVICE Complex transform_rows(const Complex* values, const Complex
 /// t conj(s), at unit size. Its forward transform peaks at the source's shift.
 SUREFOOT_HOST_DEVICE Complex whitened(Complex t, Complex s) {
   const Complex product{t.re * s.re + t.im * s.im, t.im * s.re - t.re * s.im};
-  const float factor = 1 / (sqrtf(product.re * product.re + product.im * product.im) + least_power);
+  const float factor = 1 / (sqrtf(product.re * product.re + product.im * product.im) + power_epsilon);
   return {factor * product.re, factor * product.im};
 }
 

@@ -74,9 +74,9 @@ __device__ void transform(patch::Complex* values, patch::Complex* rows, const pa
 }  // namespace
 
 __global__ void patch_correlate(PatchArrays arrays) {
-  constexpr int most = 2 * patch::max_radius + patch::side;
+  constexpr int max_region_side = 2 * patch::max_radius + patch::side;
   __shared__ float weights[patch::pixels];
-  __shared__ std::int8_t region[most * most];
+  __shared__ std::int8_t region[max_region_side * max_region_side];
   const Searched searched(arrays);
   if (!searched.can_start()) return;
   const int pitch = searched.xs.count + patch::side - 1;

@@ -14,9 +14,9 @@ namespace surefoot {
 inline constexpr int angle_bins = 11;
 inline constexpr int shape_bins = 3 * angle_bins;
 /// Added to a squared distance, in squared radii, so that two points in one place have a finite weight.
-inline constexpr float least_squared_distance = 1e-8F;
+inline constexpr float squared_distance_epsilon = 1e-8F;
 /// Keeps the angles finite for a normal along the line.
-inline constexpr float least_squared_sine = 1e-6F;
+inline constexpr float squared_sine_epsilon = 1e-6F;
 
 struct TwoNearest {
   int index = -1;

@@ -25,7 +25,7 @@ class ShapePoint {
     return {there.x - centre_.x, there.y - centre_.y, there.z - centre_.z};
   }
   [[nodiscard]] __device__ float weight_of(float3 line) const {
-    return rsqrtf(dot(line, line) + least_squared_distance * arrays_.radius * arrays_.radius);
+    return rsqrtf(dot(line, line) + squared_distance_epsilon * arrays_.radius * arrays_.radius);
   }
 
   /// Calls visit(first, mask, weight) for each run of 32 points: which are neighbours, and this lane's
@@ -55,9 +55,9 @@ class ShapePoint {
         dot({line.y * a.z - line.z * a.y, line.z * a.x - line.x * a.z, line.x * a.y - line.y * a.x}, b);
     const bool a_leads = fabsf(from_a) >= fabsf(from_b);
     const float lead = a_leads ? from_a : from_b;
-    const float scale = rsqrtf(fmaxf(1 - lead * lead, least_squared_sine));
+    const float scale = rsqrtf(fmaxf(1 - lead * lead, squared_sine_epsilon));
     const float bend = -scale * (lead * cosine + (a_leads ? from_b : from_a));
-    const float level = cosine / (fabsf(cosine) + fabsf(bend) + least_squared_sine);
+    const float level = cosine / (fabsf(cosine) + fabsf(bend) + squared_sine_epsilon);
     const float angles[] = {lead, scale * volume, copysignf(0.5F - 0.5F * level, bend)};
     for (int k = 0; k < 3; ++k) {
       const int bin = min(max(static_cast<int>((angles[k] + 1) * (0.5F * angle_bins)), 0), angle_bins - 1);

@@ -1,4 +1,4 @@
-// The reweighting loop for one frame. It has no guard, and asks of a backend what stereo_split-inl.hpp does.
+// The reweighting loop for one frame. It has no include guard, and needs the same helpers as split-inl.hpp.
 
 /// Adds weight J' J for the entries of J that `Mask` has a bit for; the others are zero.
 template <unsigned Mask>
@@ -29,7 +29,7 @@ struct ReweighPass {
     SUREFOOT_UNROLL
     for (int k = 0; k < 3; ++k)
       q[k] = r[3 * k + 2] + r[3 * k] * match[0] + r[3 * k + 1] * match[1] + t[k] * match[2];
-    const Real s = 1.0F / larger(q[2], stereo::least_depth_ratio);
+    const Real s = 1.0F / larger(q[2], stereo::min_depth_ratio);
     const Real predicted[] = {s * q[0], s * q[1], s * match[2]};
     const Real e[] = {predicted[0] - match[3], predicted[1] - match[4], predicted[2] - match[5]};
     const Real c[] = {slack * s * (t[0] - predicted[0] * t[2]), slack * s * (t[1] - predicted[1] * t[2]),
@@ -38,19 +38,20 @@ struct ReweighPass {
     const Real k[] = {across * c[0], across * c[1], 0.5F * c[2]};
     const Real h = 1.0F / (0.5F + k[0] * c[0] + k[1] * c[1] + k[2] * c[2]);
     const Real along = h * (k[0] * e[0] + k[1] * e[1] + k[2] * e[2]);
-    const Real pull[] = {across * e[0] - along * k[0], across * e[1] - along * k[1],
-                         0.5F * e[2] - along * k[2]};
-    const Real squared = larger(pull[0] * e[0] + pull[1] * e[1] + pull[2] * e[2],
-                                where_above(stereo::least_depth_ratio, q[2], 1.0F));
+    const Real weighted_error[] = {across * e[0] - along * k[0], across * e[1] - along * k[1],
+                                   0.5F * e[2] - along * k[2]};
+    const Real squared =
+        larger(weighted_error[0] * e[0] + weighted_error[1] * e[1] + weighted_error[2] * e[2],
+               where_above(stereo::min_depth_ratio, q[2], 1.0F));
     put(squared, arrays.residuals + column);
-    const Real room = larger(1.0F - squared * inverse_squared_scale, 0.0F);
-    const Real weight = fetch(arrays.weights + column) * room * room;
+    const Real tukey_root = larger(1.0F - squared * inverse_squared_scale, 0.0F);
+    const Real weight = fetch(arrays.weights + column) * tukey_root * tukey_root;
     totals[27] += weight;
     totals[28] += weight * squared;
 
-    const Real x = predicted[0] + slack * (0.5F * pull[0] - e[0]);
-    const Real y = predicted[1] + slack * (0.5F * pull[1] - e[1]);
-    const Real d = predicted[2] + slack * (2.0F * pull[2] - e[2]);
+    const Real x = predicted[0] + slack * (0.5F * weighted_error[0] - e[0]);
+    const Real y = predicted[1] + slack * (0.5F * weighted_error[1] - e[1]);
+    const Real d = predicted[2] + slack * (2.0F * weighted_error[2] - e[2]);
     const Real minus_d = 0.0F - d;
     const Real minus_y = 0.0F - y;
     const Real of_x[] = {d, 0.0F, minus_d * x, minus_y * x, 1.0F + x * x, minus_y};
@@ -59,7 +60,7 @@ struct ReweighPass {
     Real of_k[6];
     Real gradient[6];
     combine(of_x, of_y, of_d, k, of_k);
-    combine(of_x, of_y, of_d, pull, gradient);
+    combine(of_x, of_y, of_d, weighted_error, gradient);
     SUREFOOT_UNROLL
     for (int a = 0; a < 6; ++a) totals[21 + a] += weight * gradient[a];
     add_outer<0b111101>(of_x, weight * across, totals);

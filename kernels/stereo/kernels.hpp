@@ -19,7 +19,7 @@ struct FitTask {
 
 cudaError_t launch_stereo_fit(const FitTask* tasks, int count, stereo::Fit* results, cudaStream_t stream);
 
-/// The sample's points, and its pulls.
+/// The sample's points, and its leverage weights.
 inline constexpr int search_work_rows = stereo::point_rows + 1;
 /// The sample's weights, and its residuals.
 inline constexpr int search_output_rows = 2;

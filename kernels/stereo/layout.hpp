@@ -18,13 +18,13 @@
 // left perturbation. Its Jacobian is taken at the prediction as V C^-1 e - e corrects it: at the noisy one,
 // far points would shorten the translation.
 //
-// A wide scale stands for wrong matches, not for noise, and a long translation must not explain them as noisy
-// depths. So that correction, and the x and y of the derivative by d, shrink by the slack: the last scale
-// over the present one.
+// While Tukey's scale is wide, large residuals come from wrong matches. A long translation would inflate C
+// and so make them inliers. So that correction, and the x and y of the derivative by d, shrink by the slack:
+// the last scale over the present one.
 //
 // A search is reweighting on a sample. Going along the matches, one is drawn when the weight gathered since
 // the last reaches the stride, and takes that weight. So the sample's weights add up to about the same.
-// With the disparities d before and e after, the typical one t and the least one l, each weight is then
+// With the disparities d before and e after, the typical one t and the minimum l, each weight is then
 // divided by (1 + (d / t)^2) (1 + ((e - d) / (0.1 |min(d, e)| + l))^4).
 
 namespace surefoot::stereo {
@@ -39,22 +39,23 @@ inline constexpr float apg_first_share = 0.99F;
 inline constexpr float apg_continuation = 0.9F;
 inline constexpr float sparse_step = 0.2F;
 inline constexpr float continuation_share = 1e-3F;
-inline constexpr float least_mu = 1e-9F;
-/// Under a hundredth of a pixel. Without it, a matrix of exactly the rank would have its rounding judged.
-inline constexpr float least_threshold = 1e-5F;
+inline constexpr float min_mu = 1e-9F;
+/// The minimum outlier threshold, under a hundredth of a pixel. Without it, rounding errors would be flagged
+/// as outliers in a matrix of exactly the given rank.
+inline constexpr float min_threshold = 1e-5F;
 
 struct SplitPlan {
   int rank;
   int apg_iterations;
   int iterations;
   float lambda;
-  float max_threshold;    ///< The paper's tau_0.
-  float least_disparity;  ///< For Gamma.
+  float max_threshold;  ///< The paper's tau_0.
+  float min_disparity;  ///< For Gamma.
 };
 
 inline constexpr int point_rows = 6;
-/// s is limited by this. A point that a motion brings nearer still has a squared residual of at least 1.
-inline constexpr float least_depth_ratio = 0.1F;
+/// The lower limit of q_z. A point below it gets a squared residual of at least 1.
+inline constexpr float min_depth_ratio = 0.1F;
 
 /// Maps points: next = rotation * point + translation. Row-major.
 struct Motion {
@@ -62,7 +63,7 @@ struct Motion {
   double translation[3];
 };
 
-/// Tukey's scale falls from `first_scale` to `last_scale`, but only after a step that is short beside it.
+/// Tukey's scale falls from `first_scale` to `last_scale`, but only after a short step (see short_step).
 struct Schedule {
   float first_scale;
   float last_scale;
@@ -71,10 +72,10 @@ struct Schedule {
 };
 
 struct Sampling {
-  float stride;           ///< With 0, every match that has weight is drawn.
-  float least_disparity;  ///< The typical one counts as at least this.
-  int least_count;        ///< At least 1. A smaller sample is not searched.
-  int most_count;         ///< Drawing stops here.
+  float stride;         ///< With 0, every match that has weight is drawn.
+  float min_disparity;  ///< The lower limit of the typical disparity.
+  int min_count;        ///< At least 1. A smaller sample is not searched.
+  int max_count;        ///< Drawing stops here.
 };
 
 /// The typical disparity is the lower tercile of every nth match. This n leaves fewer than 256, so that a GPU
@@ -83,10 +84,11 @@ SUREFOOT_HOST_DEVICE constexpr int typical_spacing(int count) { return count < 2
 
 /// A short step moves the predictions by less than this share of the scale.
 inline constexpr double short_step = 0.05;
-/// The scale then falls by this factor, or at once to this multiple of the RMS residual if that is lower.
+/// The scale then falls by this factor, or at once to this multiple of the RMS residual if that is lower. A
+/// faster fall saves steps, but ends in a local minimum more often.
 inline constexpr double scale_factor = 0.7;
 inline constexpr double scale_per_residual = 3.5;
-/// Added to the diagonal in proportion, so that a direction that nothing determines stays put.
+/// Relative damping of the Hessian's diagonal, so that the step is zero in an unconstrained direction.
 inline constexpr double fit_damping = 1e-5;
 
 /// The sums are those that gave the last step.

@@ -46,12 +46,14 @@ struct FitArrays {
   int pitch;
 };
 
-/// A match pulls on the translation as the square of its disparity, and a wrong disparity is often large. So
-/// in a search none pulls more than a typical one, and one that leaps between the frames pulls less.
-SUREFOOT_HOST_DEVICE float limited_pull(float weight, float before, float after, float typical, float least) {
+/// A match's leverage on the translation grows as its squared disparity, and wrong disparities are often
+/// large. So a search limits each match's leverage to that of a typical one, and lowers the weight of a match
+/// whose disparity jumps between the frames.
+SUREFOOT_HOST_DEVICE float leverage_weight(float weight, float before, float after, float typical,
+                                           float min_disparity) {
   const float size = before / typical;
-  const float leap = (after - before) / (0.1F * fabsf(after < before ? after : before) + least);
-  return weight / ((1 + size * size) * (1 + leap * leap * leap * leap));
+  const float jump = (after - before) / (0.1F * fabsf(after < before ? after : before) + min_disparity);
+  return weight / ((1 + size * size) * (1 + jump * jump * jump * jump));
 }
 
 /// Where (row, column) of a symmetric matrix lies in its upper triangle.
@@ -80,7 +82,7 @@ struct Eigensystem {
 
   [[nodiscard]] SUREFOOT_HOST_DEVICE float value(int k) const { return fmaxf(matrix[k][k], 0); }
 
-  /// 0 for the largest.
+  /// The rank of eigenvalue k; 0 for the largest.
   [[nodiscard]] SUREFOOT_HOST_DEVICE int place(int k) const {
     int larger = 0;
     for (int j = 0; j < size; ++j) larger += value(j) > value(k) || (value(j) == value(k) && j < k) ? 1 : 0;
@@ -158,7 +160,7 @@ struct Eigensystem {
       const int p = first_of(round, k / size);
       const int q = second_of(round, k / size);
       turn(k / size, matrix[p][k % size], matrix[q][k % size]);
-      // Exactly, or rounding would keep the sweeps going.
+      // Set to exactly zero, or rounding would prevent convergence.
       if (k % size == p) matrix[q][p] = 0;
       if (k % size == q) matrix[p][q] = 0;
     }
@@ -169,7 +171,7 @@ struct Eigensystem {
 struct SplitState {
   Eigensystem eigen;
   double totals[gram_sums];
-  float first_mu;  ///< Of Algorithm 1. It waits here while APG needs the registers.
+  float first_mu;  ///< Of Algorithm 1. It is stored here to free a register during APG.
 };
 
 /// The Hessian's 21 sums, the gradient's 6, the weights' and the weighted squared residuals'.
@@ -217,16 +219,16 @@ struct FitState {
     for (int k = 0; k < 3; ++k) translation[k] = static_cast<float>(fit.motion.translation[k]);
   }
 
-  /// By elimination, which uses up the Hessian and the gradient. Returns the fall of the cost.
+  /// Gaussian elimination, which overwrites the Hessian and the gradient. Returns the cost decrease.
   SUREFOOT_HOST_DEVICE double solve(double (&step)[6]) {
     double* const gradient = totals + 21;
     const auto at = [this](int row, int column) -> double& { return totals[packed_index(row, column, 6)]; };
-    double fall = 0;
+    double cost_decrease = 0;
     SUREFOOT_UNROLL
     for (int k = 0; k < 6; ++k) {
-      const double least = fit_damping * fit.hessian[packed_index(k, k, 6)] + 1e-12 * totals[27];
-      at(k, k) = 1 / (fabs(at(k, k)) + fabs(least));
-      fall += gradient[k] * gradient[k] * at(k, k);
+      const double damping = fit_damping * fit.hessian[packed_index(k, k, 6)] + 1e-12 * totals[27];
+      at(k, k) = 1 / (fabs(at(k, k)) + fabs(damping));
+      cost_decrease += gradient[k] * gradient[k] * at(k, k);
       SUREFOOT_UNROLL
       for (int row = k + 1; row < 6; ++row) {
         const double factor = at(k, row) * at(k, k);
@@ -242,7 +244,7 @@ struct FitState {
       for (int column = k + 1; column < 6; ++column) sum -= at(k, column) * step[column];
       step[k] = sum * at(k, k);
     }
-    return fall;
+    return cost_decrease;
   }
 
   /// Cayley's map is an exact rotation, and needs no sines.

@@ -8,7 +8,7 @@
 namespace surefoot::cuda {
 
 /// For one warp. Each draw depends on the last, so every lane follows the whole sum and keeps its own match's
-/// outcome. That draws the very matches that the CPU does.
+/// outcome. That draws exactly the same matches as the CPU.
 __device__ inline int draw_matches(const SearchTask& task) {
   const int lane = static_cast<int>(threadIdx.x);
   const float stride = task.sampling.stride;
@@ -28,13 +28,13 @@ __device__ inline int draw_matches(const SearchTask& task) {
     }
     const unsigned takers = __ballot_sync(0xffffffffU, kept > 0);
     const int place = taken + __popc(takers & ((1U << lane) - 1));
-    if (kept > 0 && place < task.sampling.most_count) {
+    if (kept > 0 && place < task.sampling.max_count) {
       task.drawn[place] = column;
       task.output[place] = kept;
     }
     taken += __popc(takers);
   }
-  return min(taken, task.sampling.most_count);
+  return min(taken, task.sampling.max_count);
 }
 
 /// Each thread ranks one disparity among the others.
@@ -52,13 +52,13 @@ __device__ inline float typical_disparity(const SearchTask& task, int count) {
     int rank = 0;
 #pragma unroll 4
     for (int k = 0; k < size; ++k) rank += values[k] < own || (values[k] == own && k < thread) ? 1 : 0;
-    if (rank == size / 3) typical = fmaxf(own, task.sampling.least_disparity);
+    if (rank == size / 3) typical = fmaxf(own, task.sampling.min_disparity);
   }
   __syncthreads();
   return typical;
 }
 
-/// Fills the work rows with the drawn matches and their pulls, and pads them.
+/// Fills the work rows with the drawn matches and their leverage weights, and pads them.
 __device__ inline void gather_sample(const SearchTask& task, int count) {
   const float typical = typical_disparity(task, count);
   const int pitch = stereo::pitch_of(count);
@@ -73,7 +73,7 @@ __device__ inline void gather_sample(const SearchTask& task, int count) {
     }
     for (int row = 0; row < stereo::point_rows; ++row) task.work[row * pitch + k] = point[row];
     task.work[stereo::point_rows * pitch + k] =
-        stereo::limited_pull(task.output[k], point[2], point[5], typical, task.sampling.least_disparity);
+        stereo::leverage_weight(task.output[k], point[2], point[5], typical, task.sampling.min_disparity);
   }
 }
 

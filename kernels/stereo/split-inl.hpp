@@ -179,7 +179,8 @@ struct NormPass : SplitPass {
 };
 
 /// |q x v|^2 = q' (|v|^2 I - v v') q. Weights 0 to 5 are that matrix's upper triangle, summed over the two
-/// next views v. Weights 6 to 8 are its first row for the right view alone, which carries the baseline.
+/// next views v. Weights 6 to 8 are its first row for the right view alone, whose residual includes the
+/// baseline.
 struct MomentPass : SplitPass {
   static constexpr int sums = stereo::moment_sums;
 
@@ -195,9 +196,9 @@ struct MomentPass : SplitPass {
     Real weight = entry(index % 6, w(6, column), w(7, column));
     if (index < 6) weight += entry(index, w(4, column), w(5, column));
     const Real disparity = w(0, column) - w(2, column);
-    weight = where_above(disparity, least_disparity, weight);
+    weight = where_above(disparity, min_disparity, weight);
     weight = weight - where_above(fetch(cell(stereo::norm_row, column)), threshold, weight);
-    const Real depth = 1.0F / larger(disparity, least_disparity);
+    const Real depth = 1.0F / larger(disparity, min_disparity);
     const Real point[] = {w(0, column) * depth, w(1, column) * depth, depth, 1.0F};
     SUREFOOT_UNROLL
     for (int a = 0; a < 4; ++a) {
@@ -208,7 +209,7 @@ struct MomentPass : SplitPass {
 
   int index;
   float threshold;
-  float least_disparity;
+  float min_disparity;
 };
 
 /// Equation 15's factor.
@@ -232,7 +233,7 @@ SUREFOOT_HOST_DEVICE void run_apg(const Team& team, const SplitPass& pass, int i
   float t = 1;
   for (int iteration = 1; iteration <= iterations; ++iteration) {
     for (int k = team.rank(); k < stereo::view_rows; k += team.size())
-      eigen.gain[k] = fmaxf(1 - mu / 2 / fmaxf(sqrtf(eigen.value(k)), stereo::least_mu / 4), 0);
+      eigen.gain[k] = fmaxf(1 - mu / 2 / fmaxf(sqrtf(eigen.value(k)), stereo::min_mu / 4), 0);
     eigen.compose(team);
     const float lambda = 1 / sqrtf(static_cast<float>(pass.arrays.count));
     const float next_t = (1 + sqrtf(1 + 4 * t * t)) / 2;
@@ -240,7 +241,7 @@ SUREFOOT_HOST_DEVICE void run_apg(const Team& team, const SplitPass& pass, int i
                state.totals);
     skinny_svd(team, pass, state);
     t = next_t;
-    mu = fmaxf(stereo::apg_continuation * mu, stereo::least_mu);
+    mu = fmaxf(stereo::apg_continuation * mu, stereo::min_mu);
   }
 }
 
@@ -267,14 +268,13 @@ SUREFOOT_HOST_DEVICE void split_frame(const Team& team, const stereo::SplitArray
       eigen.gain[k] = eigen.place(k) < plan.rank ? 1 : 0;
     eigen.compose(team);
     team.sweep(DescentPass{pass, mu, accelerated || iteration > 0 ? 1.0F : 2.0F}, arrays.pitch, state.totals);
-    mu =
-        fmaxf(per_entry(arrays) * sqrtf(static_cast<float>(state.totals[0])) / plan.lambda, stereo::least_mu);
+    mu = fmaxf(per_entry(arrays) * sqrtf(static_cast<float>(state.totals[0])) / plan.lambda, stereo::min_mu);
   }
 
   team.sweep(NormPass{pass}, arrays.pitch, state.totals);
   const float mean = static_cast<float>(state.totals[0]) / static_cast<float>(arrays.count);
-  const float threshold = fmaxf(fminf(plan.max_threshold, mean), stereo::least_threshold);
+  const float threshold = fmaxf(fminf(plan.max_threshold, mean), stereo::min_threshold);
   if (team.rank() == 0) result.threshold = threshold;
   for (int index = 0; index < stereo::moment_weights; ++index)
-    team.sweep(MomentPass{pass, index, threshold, plan.least_disparity}, arrays.pitch, result.moments[index]);
+    team.sweep(MomentPass{pass, index, threshold, plan.min_disparity}, arrays.pitch, result.moments[index]);
 }

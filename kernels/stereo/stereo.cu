@@ -18,9 +18,9 @@ SUREFOOT_HOST_DEVICE float where_above(float a, float b, float value) { return a
 
 struct BlockTeam {
   static constexpr int warps = block_threads / warp_threads;
-  static constexpr int most_sums = stereo::gram_sums;
+  static constexpr int max_sums = stereo::gram_sums;
 
-  /// Read afresh each time. Otherwise every address that depends on it is kept in a register for good.
+  /// A volatile read. Otherwise the compiler keeps every address that depends on it in a register.
   [[nodiscard]] __device__ static int rank() {
     unsigned thread = 0;
     asm volatile("mov.u32 %0, %%tid.x;" : "=r"(thread));
@@ -59,13 +59,13 @@ struct BlockTeam {
     }
   }
 
-  float (*of_warp)[most_sums];
+  float (*of_warp)[max_sums];
 };
 
 __global__ void __launch_bounds__(block_threads, 3)
     stereo_split(const stereo::SplitArrays* frames, stereo::SplitPlan plan, stereo::SplitSums* results) {
   __shared__ stereo::SplitState state;
-  __shared__ float of_warp[BlockTeam::warps][BlockTeam::most_sums];
+  __shared__ float of_warp[BlockTeam::warps][BlockTeam::max_sums];
   __shared__ stereo::SplitArrays arrays;
   if (threadIdx.x == 0) arrays = frames[blockIdx.x];
   __syncthreads();
@@ -74,7 +74,7 @@ __global__ void __launch_bounds__(block_threads, 3)
 
 __global__ void __launch_bounds__(block_threads, 3) stereo_fit(const FitTask* tasks, stereo::Fit* results) {
   __shared__ stereo::FitState state;
-  __shared__ float of_warp[BlockTeam::warps][BlockTeam::most_sums];
+  __shared__ float of_warp[BlockTeam::warps][BlockTeam::max_sums];
   const FitTask& task = tasks[blockIdx.x];
   fit_frame(BlockTeam{of_warp}, task.arrays, task.start, task.schedule, state);
   if (threadIdx.x == 0) results[blockIdx.x] = state.fit;
@@ -83,7 +83,7 @@ __global__ void __launch_bounds__(block_threads, 3) stereo_fit(const FitTask* ta
 __global__ void __launch_bounds__(block_threads, 3)
     stereo_search(const SearchTask* tasks, SearchEnd* results) {
   __shared__ stereo::FitState state;
-  __shared__ float of_warp[BlockTeam::warps][BlockTeam::most_sums];
+  __shared__ float of_warp[BlockTeam::warps][BlockTeam::max_sums];
   __shared__ stereo::FitArrays arrays;
   __shared__ int count;
   const SearchTask& task = tasks[blockIdx.x];
@@ -94,7 +94,7 @@ __global__ void __launch_bounds__(block_threads, 3)
     arrays = {task.work, task.work + stereo::point_rows * pitch, task.output + pitch, pitch};
   }
   __syncthreads();
-  if (count < task.sampling.least_count) return;
+  if (count < task.sampling.min_count) return;
   gather_sample(task, count);
   fit_frame(BlockTeam{of_warp}, arrays, task.start, task.schedule, state);
   if (threadIdx.x == 0) results[blockIdx.x].fit = state.fit;

@@ -53,7 +53,7 @@ bool is_main_thread() {
   return nb::cast<unsigned long>(main.attr("ident")) == PyThread_get_thread_ident();
 }
 
-/// Names a thread for as long as it lives.
+/// Stores the current thread's id in `mark` until it is destroyed.
 class ThreadMark {
  public:
   explicit ThreadMark(std::atomic<std::thread::id>& mark) : mark_(mark) {

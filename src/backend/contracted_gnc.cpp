@@ -27,7 +27,7 @@ ContractedGnc::ContractedGnc(const GncProblem& problem)
     const GncEdge& edge = problem.edges[index];
     if (edge.trusted) continue;
     add_link(edge.from, edge.to, edge.weight, edge.difference);
-    least_weights.push_back(tethers.is_tether[index] ? tether_weight : 0);
+    min_weights.push_back(tethers.is_tether[index] ? tether_weight : 0);
     ++suspects;
   }
   contract_chains(adjacency);

@@ -28,8 +28,8 @@ class ContractedGnc {
   int suspects = 0;  ///< The suspect edges come first, in their original order.
   std::vector<Link> links;
   std::vector<double> weights;
-  std::vector<double> differences;    ///< `dimension` for each link.
-  std::vector<double> least_weights;  ///< For each suspect: zero, or a tether's weight.
+  std::vector<double> differences;  ///< `dimension` for each link.
+  std::vector<double> min_weights;  ///< For each suspect: zero, or a tether's weight.
 
  private:
   /// One original edge of a chain, walked towards `node`.

@@ -14,7 +14,7 @@ struct GncSchedule {
   int max_iterations = 200;
 
   // These choose between a backend's solvers, and only checks change them.
-  /// Ten times what graphs with outliers need; past it a factorisation takes over.
+  /// Ten times what graphs with outliers need. After this many, the system is factored instead.
   int max_pcg_iterations = 3000;
   /// On a GPU, the most unknowns that one thread block takes: 32 for each of its threads.
   int max_block_unknowns = 8192;

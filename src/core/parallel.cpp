@@ -20,8 +20,8 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& bod
     return;
   }
   // Items are whole problems of unequal size, so each is a task of its own. Isolation keeps a thread that
-  // waits here from starting another problem; the own group keeps an exception in an outer loop from
-  // making this one return with items undone.
+  // waits here from starting another problem; a separate task group keeps an exception in an outer loop from
+  // cancelling this loop's remaining items.
   tbb::this_task_arena::isolate([&] {
     tbb::task_group_context group(tbb::task_group_context::isolated);
     tbb::parallel_for(std::size_t{0}, count, body, tbb::simple_partitioner(), group);

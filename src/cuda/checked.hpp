@@ -14,9 +14,10 @@ void check(cudaError_t status, const char* what);
 void check(cusparseStatus_t status, const char* what);
 void check(cusolverStatus_t status, const char* what);
 
-/// For destructors, which have no one to tell: keeps a failure from surfacing in the caller's own CUDA code.
+/// For failures that are not reported, as in destructors. Clears CUDA's last error, so that the caller's own
+/// CUDA code does not see it.
 template <class Status>
-void forgive(Status status) {
+void clear_error(Status status) {
   if (status != Status{}) cudaGetLastError();
 }
 
@@ -24,7 +25,7 @@ template <auto Release>
 struct Releaser {
   template <class Handle>
   void operator()(Handle handle) const {
-    forgive(Release(handle));
+    clear_error(Release(handle));
   }
 };
 

@@ -21,7 +21,7 @@ bool has_timer(int device) {
   check(cudaEventSynchronize(event.get()), "waiting for an event");
   float milliseconds = 0;
   const cudaError_t status = cudaEventElapsedTime(&milliseconds, event.get(), event.get());
-  forgive(status);
+  clear_error(status);
   return status == cudaSuccess;
 }
 
@@ -33,7 +33,7 @@ DeviceScope::DeviceScope(int device) : device_(device) {
 }
 
 DeviceScope::~DeviceScope() {
-  if (previous_ != device_) forgive(cudaSetDevice(previous_));
+  if (previous_ != device_) clear_error(cudaSetDevice(previous_));
 }
 
 std::byte* Buffer::reserve(std::size_t bytes) {
@@ -55,7 +55,7 @@ std::byte* Buffer::reserve(std::size_t bytes) {
 Gpu::Gpu() { acquire(stream_, "creating a stream", cudaStreamCreateWithFlags, cudaStreamNonBlocking); }
 
 // After a failure, work that uses the buffers may still be queued.
-Gpu::~Gpu() { forgive(cudaStreamSynchronize(stream())); }
+Gpu::~Gpu() { clear_error(cudaStreamSynchronize(stream())); }
 
 cusparseHandle_t Gpu::sparse() {
   if (!sparse_) {
@@ -111,7 +111,7 @@ int count_devices() {
   int count = 0;
   const cudaError_t status = cudaGetDeviceCount(&count);
   if (status == cudaErrorNoDevice || status == cudaErrorInsufficientDriver) {
-    forgive(status);
+    clear_error(status);
     throw NoDevice(cudaGetErrorString(status));
   }
   check(status, "counting devices");

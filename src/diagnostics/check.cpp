@@ -48,7 +48,7 @@ void check_gnc(Call& call, const BackendPaths& reference, std::vector<KernelChec
   }
 }
 
-void check_the_rest(Call& call, const BackendPaths& reference, std::vector<KernelCheck>& checks) {
+void check_other_paths(Call& call, const BackendPaths& reference, std::vector<KernelCheck>& checks) {
   const auto check = [&](const char* name, double tolerance, auto error_of, auto... arguments) {
     double error = 0;
     call.dispatch(0,
@@ -76,7 +76,7 @@ CheckResult check_backend(Context& context) {
     call.run([&] {
       const BackendPaths reference = Runtime::reference_paths();
       check_gnc(call, reference, result.kernels);
-      check_the_rest(call, reference, result.kernels);
+      check_other_paths(call, reference, result.kernels);
     });
     call.sign(result);
   } catch (const DeviceError& error) {

@@ -37,7 +37,7 @@ double search_gap(const BackendPaths& backend, const BackendPaths& reference, st
   std::vector<SearchJob> jobs;
   for (const FitJob& frame : frames) {
     for (const float stride : {0.0F, 2.0F, 100.0F})
-      jobs.push_back({frame, {stride, 4 * pixel, stereo::least_inliers, 280}});
+      jobs.push_back({frame, {stride, 4 * pixel, stereo::min_inliers, 280}});
   }
   Monitor monitor;
   const std::vector<Searched> found = backend.stereo->search(jobs, monitor);

@@ -8,8 +8,9 @@
 namespace surefoot {
 namespace {
 
-/// Six times what a grey level of sensor noise gives.
-constexpr float least_strength = 3;
+/// Six times the strength that one grey level of sensor noise gives. A lower value keeps weaker texture,
+/// which tracks less precisely.
+constexpr float min_strength = 3;
 /// In grid steps: a patch, and room for it to move.
 constexpr int corner_margin = 3;
 
@@ -25,7 +26,7 @@ std::vector<Corner> spread_corners(const GreyView& image, int count) {
   std::vector<Corner> corners;
   for (int top = 0; top < rows; top += cell) {
     for (int left = 0; left < columns; left += cell) {
-      Corner best{0, 0, least_strength};
+      Corner best{0, 0, min_strength};
       for (int y = top + corner_margin; y < std::min(top + cell, rows) + corner_margin; ++y) {
         for (int x = left + corner_margin; x < std::min(left + cell, columns) + corner_margin; ++x) {
           const float strength = map.strengths[y * map.columns + x];
@@ -33,7 +34,7 @@ std::vector<Corner> spread_corners(const GreyView& image, int count) {
             best = {simd::CornerMap::place(x), simd::CornerMap::place(y), strength};
         }
       }
-      if (best.strength > least_strength) corners.push_back(best);
+      if (best.strength > min_strength) corners.push_back(best);
     }
   }
   if (std::ssize(corners) <= count) return corners;

@@ -68,8 +68,11 @@ GreyImage::GreyImage(const ImageView& image, std::string_view role) {
            static_cast<std::ptrdiff_t>(checked.stride_bytes)};
   if (checked.format == PixelFormat::grey8) return;
   own_.resize(static_cast<std::size_t>(checked.width) * checked.height);
-  checked.format == PixelFormat::grey16 ? narrow_words(checked, own_.data())
-                                        : mix_colours(checked, own_.data());
+  if (checked.format == PixelFormat::grey16) {
+    narrow_words(checked, own_.data());
+  } else {
+    mix_colours(checked, own_.data());
+  }
 }
 
 void GreyImage::detach() {

@@ -11,9 +11,9 @@
 namespace surefoot {
 namespace {
 
-/// On R'R. It passes a rotation typed with two decimals, and stops a scale of 1.01.
-constexpr double pose_rounding_tolerance = 0.02;
-/// The bottom row is exact in any rigid matrix, but for what inverting it in floats leaves.
+/// An error in R is doubled in R'R.
+constexpr double gram_tolerance = 2 * typed_rotation_tolerance;
+/// Allows for the rounding that inverting a matrix in float leaves in its bottom row.
 constexpr double bottom_row_tolerance = 1e-5;
 constexpr std::string_view pose_layouts =
     "a pose is 3 or 4 rows of 4 numbers, or 12 or 16 numbers on one line";
@@ -32,10 +32,10 @@ bool blank_around_bracketed_numbers(std::string& text) {
     if (in_comment || depth <= 0 || c == '[' || c == ']' || c == ',' || c == ';') c = ' ';
     if (c >= '0' && c <= '9') ++digits_inside;
   }
-  // With fewer than a matrix has, the brackets belong to a title. An open one is left for the reader to
+  // Brackets around fewer than 12 digits belong to a title. Unbalanced brackets are left for the reader to
   // refuse.
-  constexpr std::size_t fewest_digits = 12;
-  if (digits_inside < fewest_digits || depth != 0) return false;
+  constexpr std::size_t min_digits = 12;
+  if (digits_inside < min_digits || depth != 0) return false;
   text = std::move(blanked);
   return true;
 }
@@ -71,7 +71,7 @@ void require_rigid_matrix(const TextFile& file, const Eigen::Matrix4d& matrix) {
   const Eigen::Matrix3d rotation = matrix.topLeftCorner<3, 3>();
   const Eigen::Matrix3d gram = rotation.transpose() * rotation;
   const auto is_identity = [](const Eigen::Matrix3d& m) {
-    return (m - Eigen::Matrix3d::Identity()).isZero(pose_rounding_tolerance);
+    return (m - Eigen::Matrix3d::Identity()).isZero(gram_tolerance);
   };
   if (!is_identity(gram)) {
     const double squared_scale = gram.trace() / 3;

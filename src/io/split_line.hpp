@@ -14,7 +14,7 @@ std::size_t split_line(std::string_view line, bool at_commas, std::vector<std::s
 void split_at(char separator, std::string_view line, std::vector<std::string_view>& fields);
 void split_at_blanks(std::string_view line, std::vector<std::string_view>& fields);
 
-/// Whether `text` starts with 1.#INF, 1.#QNAN or their kin, as older Microsoft runtimes print them.
+/// Whether `text` starts with 1.#INF, 1.#QNAN or a similar value, as older Microsoft runtimes print them.
 bool is_microsoft_non_finite(std::string_view text);
 
 }  // namespace surefoot

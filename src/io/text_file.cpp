@@ -46,10 +46,10 @@ bool mostly_numbers(const std::vector<std::string_view>& fields) {
 }  // namespace
 
 std::string printable(std::string_view text) {
-  constexpr std::size_t most = 40;
-  std::string shown(text.substr(0, most));
+  constexpr std::size_t max_length = 40;
+  std::string shown(text.substr(0, max_length));
   std::ranges::replace_if(shown, [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
-  return text.size() > most ? shown + "..." : shown;
+  return text.size() > max_length ? shown + "..." : shown;
 }
 
 std::string upper_case(std::string_view text) {
@@ -93,7 +93,7 @@ bool TextFile::is_number(std::size_t index) const { return parse_number(fields_[
 
 bool TextFile::is_title() const {
   if (fields_.empty()) return true;
-  // A blank in one damaged cell hides the others' commas.
+  // A blank inside a damaged cell stops the line from being split at commas, so test that split too.
   std::vector<std::string_view> cells;
   split_line(line_, true, cells);
   return !mostly_numbers(fields_) && !mostly_numbers(cells);

@@ -11,7 +11,11 @@
 
 namespace surefoot {
 
-/// The one reader under every text format. It absorbs what editors and spreadsheets do to a file: byte-order
+/// How far an entry of a typed rotation matrix may be from the exact one. It accepts two decimals, and
+/// refuses a scale of 1.01.
+inline constexpr double typed_rotation_tolerance = 0.01;
+
+/// The one reader under every text format. It accepts what editors and spreadsheets write: byte-order
 /// marks, UTF-16, any line ending, comments, blank lines, quotes, tabs, semicolons, commas and decimal
 /// commas. Numbers do not depend on the process's locale.
 class TextFile {

@@ -27,7 +27,7 @@ HWY_INLINE Lanes load(const float* values) { return hn::LoadU(FloatTag(), values
 HWY_INLINE void store(Lanes values, float* to) { hn::StoreU(values, FloatTag(), to); }
 HWY_INLINE float total(Lanes values) { return hn::GetLane(hn::SumOfLanes(FloatTag(), values)); }
 
-/// The least whole number of vectors that holds `count` floats, in floats.
+/// `count` rounded up to a multiple of the vector width.
 constexpr int padded(int count) { return (count + packet_lanes - 1) / packet_lanes * packet_lanes; }
 
 /// For each byte, the positions of its set bits. Highway's Compress copies such a table on every call.

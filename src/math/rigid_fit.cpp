@@ -36,7 +36,8 @@ Rigid best_alignment(const std::vector<Vec3>& from, const std::vector<Vec3>& to)
   Mat3 correlation = Mat3::Zero();
   for (std::size_t k = 0; k < from.size(); ++k)
     correlation += (to[k] - to_mean) * (from[k] - from_mean).transpose();
-  // Points on a line leave a turn open; this picks the smallest.
+  // Collinear points leave the rotation about their line free; the added identity picks the smallest
+  // rotation.
   const Mat3 rotation = nearest_rotation(correlation + 1e-9 * correlation.norm() * Mat3::Identity());
   return {rotation, to_mean - rotation * from_mean};
 }

@@ -14,8 +14,8 @@ constexpr double small_squared_angle = 1e-3;
 constexpr double modest_squared_angle = 0.05;
 
 /// The coefficients of the exponential's closed forms at an angle t.
-struct TurnSeries {
-  explicit TurnSeries(double squared) {
+struct ExpSeries {
+  explicit ExpSeries(double squared) {
     if (squared < small_squared_angle) {
       first = 1 - squared / 6 * (1 - squared / 20 * (1 - squared / 42));
       second = (1 - squared / 12 * (1 - squared / 30 * (1 - squared / 56))) / 2;
@@ -61,7 +61,7 @@ void put_entry(int row, int column, double diagonal, double corner, Mat6& matrix
 
 }  // namespace
 
-Mat3 exp_so3(const Vec3& turn) { return exp_se3((Vec6() << Vec3::Zero(), turn).finished()).rotation; }
+Mat3 exp_so3(const Vec3& omega) { return exp_se3((Vec6() << Vec3::Zero(), omega).finished()).rotation; }
 
 Vec3 log_so3(const Mat3& rotation) {
   const Mat3& m = rotation;
@@ -84,25 +84,25 @@ Vec3 log_so3(const Mat3& rotation) {
 }
 
 Rigid exp_se3(const Vec6& twist) {
-  const Vec3 slide = twist.head<3>();
-  const Vec3 turn = twist.tail<3>();
-  const double squared = turn.squaredNorm();
-  const TurnSeries series(squared);
-  Mat3 rotation = series.first * skew(turn) + series.second * turn * turn.transpose();
+  const Vec3 rho = twist.head<3>();
+  const Vec3 omega = twist.tail<3>();
+  const double squared = omega.squaredNorm();
+  const ExpSeries series(squared);
+  Mat3 rotation = series.first * skew(omega) + series.second * omega * omega.transpose();
   rotation.diagonal().array() += 1 - series.second * squared;
-  const Vec3 across = turn.cross(slide);
-  return {rotation, slide + series.second * across + series.third * turn.cross(across)};
+  const Vec3 across = omega.cross(rho);
+  return {rotation, rho + series.second * across + series.third * omega.cross(across)};
 }
 
 Vec6 log_se3(const Rigid& pose) {
-  const Vec3 turn = log_so3(pose.rotation);
-  const Vec3 across = turn.cross(pose.translation);
-  const Vec3 twice = turn.cross(across);
-  const double c = InverseSeries(turn[0] * turn[0] + turn[1] * turn[1] + turn[2] * turn[2]).value;
+  const Vec3 omega = log_so3(pose.rotation);
+  const Vec3 across = omega.cross(pose.translation);
+  const Vec3 twice = omega.cross(across);
+  const double c = InverseSeries(omega[0] * omega[0] + omega[1] * omega[1] + omega[2] * omega[2]).value;
   Vec6 twist;
   for (int k = 0; k < 3; ++k) {
     twist[k] = pose.translation[k] - across[k] / 2 + c * twice[k];
-    twist[3 + k] = turn[k];
+    twist[3 + k] = omega[k];
   }
   return twist;
 }
@@ -118,23 +118,23 @@ Mat6 adjoint(const Rigid& pose) {
 
 // The corner is the derivative of the diagonal block along the translation, as for any function of ad(twist).
 Mat6 inverse_right_jacobian(const Vec6& twist) {
-  const Vec3 slide = twist.head<3>();
-  const Vec3 turn = twist.tail<3>();
-  const InverseSeries c(turn.squaredNorm());
-  const double along = turn.dot(slide);
-  const double length = turn.squaredNorm();
-  const Mat3 turn_cross = skew(turn);
-  const Mat3 slide_cross = skew(slide);
+  const Vec3 rho = twist.head<3>();
+  const Vec3 omega = twist.tail<3>();
+  const InverseSeries c(omega.squaredNorm());
+  const double along = omega.dot(rho);
+  const double length = omega.squaredNorm();
+  const Mat3 omega_cross = skew(omega);
+  const Mat3 rho_cross = skew(rho);
   Mat6 matrix;
   SUREFOOT_UNROLL
   for (int k = 0; k < 9; ++k) {
     const int row = k % 3;
     const int column = k / 3;
-    const double squared = turn[row] * turn[column] - (row == column ? length : 0);
+    const double squared = omega[row] * omega[column] - (row == column ? length : 0);
     const double mixed =
-        turn[row] * slide[column] + slide[row] * turn[column] - (row == column ? 2 * along : 0);
-    put_entry(row, column, (row == column ? 1 : turn_cross(row, column) / 2) + c.value * squared,
-              slide_cross(row, column) / 2 + c.value * mixed + 2 * along * c.slope * squared, matrix);
+        omega[row] * rho[column] + rho[row] * omega[column] - (row == column ? 2 * along : 0);
+    put_entry(row, column, (row == column ? 1 : omega_cross(row, column) / 2) + c.value * squared,
+              rho_cross(row, column) / 2 + c.value * mixed + 2 * along * c.slope * squared, matrix);
   }
   return matrix;
 }

@@ -34,7 +34,7 @@ struct Rigid {
   }
   /// inverse() * other. It subtracts first, which keeps its digits far from the origin.
   [[nodiscard]] Rigid to(const Rigid& other) const {
-    // In scalars, because vectors of two straddle the columns and stall on what was just stored.
+    // Scalar code: two-wide vector loads would cross columns and defeat store forwarding.
     Rigid result;
     const double shift[] = {other.translation[0] - translation[0], other.translation[1] - translation[1],
                             other.translation[2] - translation[2]};
@@ -64,7 +64,7 @@ inline Mat6 isotropic_covariance(double translation, double rotation) {
       .asDiagonal();
 }
 
-Mat3 exp_so3(const Vec3& turn);
+Mat3 exp_so3(const Vec3& omega);
 Vec3 log_so3(const Mat3& rotation);
 Rigid exp_se3(const Vec6& twist);
 Vec6 log_se3(const Rigid& pose);
@@ -75,10 +75,11 @@ Mat6 adjoint(const Rigid& pose);
 /// The derivative of Log(Exp(twist) Exp(x)) by x, at zero.
 Mat6 inverse_right_jacobian(const Vec6& twist);
 
-/// The rotation that a nearly orthonormal matrix stands for. Products of rotations drift without it.
+/// Makes a nearly orthonormal matrix an exact rotation, which removes the rounding drift of products.
 Mat3 orthonormalized(const Mat3& rotation);
 
-/// Null if the matrix is finite and rigid to within rounding in a text file; otherwise how it "is not".
+/// Null if the matrix is finite and rigid to within rounding in a text file; otherwise a phrase such as "is
+/// not finite".
 const char* rigid_fault(const Eigen::Matrix4d& matrix);
 
 }  // namespace surefoot

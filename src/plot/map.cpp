@@ -20,9 +20,9 @@ PlotLayer route_layer(std::string label, const std::vector<Pose3d>& poses) {
 
 void write_plot(const std::filesystem::path& path, const std::vector<Pose3d>& odometry,
                 const MapResult& map) {
-  constexpr std::size_t most_points = 20000;
+  constexpr std::size_t max_points = 20000;
   PlotLayer points{"map", colours::blue, 1.4, 0.5, {}, {}};
-  for (std::size_t k = 0; k < map.cloud.points.size(); k += (map.cloud.points.size() / most_points) | 1U) {
+  for (std::size_t k = 0; k < map.cloud.points.size(); k += (map.cloud.points.size() / max_points) | 1U) {
     points.dots.push_back(from_above(map.cloud.points[k]));
   }
   PlotLayer closures{"alignments", colours::green, 1.2, 0.7, {}, {}};

@@ -19,7 +19,11 @@ void write_plot(const std::filesystem::path& path, const std::vector<OdometryRes
     const PlotPoint here = place(steps[k].T_world_camera.translation());
     if (k > 0)
       route.segments.insert(route.segments.end(), {place(steps[k - 1].T_world_camera.translation()), here});
-    if (steps[k].status != Status::ok) (steps[k].usable() ? doubtful : failed).dots.push_back(here);
+    if (!steps[k].usable()) {
+      failed.dots.push_back(here);
+    } else if (steps[k].status != Status::ok) {
+      doubtful.dots.push_back(here);
+    }
   }
   PlotLayer true_route{"truth", colours::ink, 4, 0.3, {}, {}};
   for (std::size_t k = 1; k < std::min(truth.size(), steps.size()); ++k) {

@@ -62,20 +62,20 @@ PlotPanel panel_after(const Problem<Se2>& problem, const OptimizeResult2d& resul
   return {"After", {rejected, kept, odometry, disputed, free}};
 }
 
-/// The graph's shadow on the ground, with dead reckoning for poses that have no vertex.
-PoseGraph2d shadow_of(const PoseGraph3d& graph) {
+/// The graph projected onto the xy plane, with dead reckoning for poses that have no vertex.
+PoseGraph2d ground_projection(const PoseGraph3d& graph) {
   const Problem<Se3> problem(graph);
   Poses<Se3> reckoned(problem.nodes());
   extend_poses(problem, std::vector<std::uint8_t>(problem.nodes()), reckoned);
-  PoseGraph2d shadow;
+  PoseGraph2d projected;
   const bool complete = graph.vertices.size() == problem.ids.size();
   for (int node = 1; node < problem.nodes(); ++node) {
     const Vec3 position =
         complete ? Vec3(problem.vertex[node]->T_world_pose.translation()) : reckoned[node].translation;
-    shadow.vertices.push_back({problem.ids[node - 1], {position.x(), position.y(), 0}});
+    projected.vertices.push_back({problem.ids[node - 1], {position.x(), position.y(), 0}});
   }
-  for (const Edge3d& edge : graph.edges) shadow.edges.push_back({edge.from, edge.to, {}});
-  return shadow;
+  for (const Edge3d& edge : graph.edges) projected.edges.push_back({edge.from, edge.to, {}});
+  return projected;
 }
 
 }  // namespace
@@ -90,10 +90,10 @@ void write_plot(const std::filesystem::path& path, const PoseGraph2d& graph, con
 }
 
 void write_plot(const std::filesystem::path& path, const PoseGraph3d& graph, const OptimizeResult3d& result) {
-  OptimizeResult2d shadow{result, {}, {}};
+  OptimizeResult2d projected{result, {}, {}};
   for (const auto& [id, pose, fixed] : result.vertices)
-    shadow.vertices.push_back({id, {pose(0, 3), pose(1, 3), 0}});
-  write_plot(path, shadow_of(graph), shadow);
+    projected.vertices.push_back({id, {pose(0, 3), pose(1, 3), 0}});
+  write_plot(path, ground_projection(graph), projected);
 }
 
 }  // namespace surefoot

@@ -15,7 +15,7 @@ struct SimulatedCamera {
   double noise = 1.5;  ///< In grey levels.
 };
 
-/// Every surface is cut from one solid of random blocks, at sizes from 0.1 to 1.6 m.
+/// A solid (3D) texture of random blocks, at sizes from 0.1 to 1.6 m.
 struct Texture {
   std::uint64_t seed = 1;
   double period = 0;  ///< If it is positive, the solid repeats along x.

@@ -12,10 +12,10 @@ constexpr double one_degree = std::numbers::pi / 180;
 /// The step between two scans of a robot at walking pace.
 constexpr double scan_step_length = 0.3;
 constexpr double scan_step_angle = 3 * one_degree;
-/// These keep the sensor's axes off the scene's, where a mistake of frames would not show.
+/// These misalign the sensor's axes with the scene's, so that tests detect a confusion of the two frames.
 constexpr double viewpoint_jitter = 0.1;
 constexpr double sensor_tilt = 4 * one_degree;
-constexpr double most_sensor_yaw = 20 * one_degree;
+constexpr double max_sensor_yaw = 20 * one_degree;
 
 Vector6d slide_along(int axis) { return Vector6d::Unit(axis); }
 Vector6d turn_about(int axis) { return Vector6d::Unit(3 + axis); }
@@ -75,7 +75,7 @@ ScanPoses draw_scan_poses(const SceneLayout& layout, Random& random) {
   ScanPoses poses{Pose3d::Identity(), Pose3d::Identity()};
   poses.T_world_target.translate(layout.viewpoint + viewpoint_jitter * random_direction(random));
   poses.T_world_target.rotate(
-      Eigen::AngleAxisd(random.uniform(-most_sensor_yaw, most_sensor_yaw), Eigen::Vector3d::UnitZ()));
+      Eigen::AngleAxisd(random.uniform(-max_sensor_yaw, max_sensor_yaw), Eigen::Vector3d::UnitZ()));
   poses.T_world_target.rotate(Eigen::AngleAxisd(sensor_tilt, random_direction(random)));
   poses.T_target_source.translate(scan_step_length * random_direction(random));
   poses.T_target_source.rotate(Eigen::AngleAxisd(scan_step_angle, random_direction(random)));

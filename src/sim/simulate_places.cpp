@@ -37,7 +37,7 @@ Vec3 normal_vector(Random& random, double deviation) {
 }
 
 /// A hand-held rig, which wanders and sways.
-Rigid carried_pose(double x, Random& random) {
+Rigid handheld_pose(double x, Random& random) {
   const Vec3 sway{random.uniform(-0.05, 0.05), random.uniform(-0.05, 0.05), random.uniform(-0.2, 0.2)};
   return {exp_so3(sway),
           Vec3{x + random.uniform(-0.7, 0.7), random.uniform(-0.4, 0.4), random.uniform(1.2, 1.5)}};
@@ -92,8 +92,8 @@ SimulatedPlaces simulate_places(const SimulatePlacesOptions& options, const Text
                     normal_vector(random, options.translation_offset)};
   Rigid drift;
   for (int place = 0; place < options.places; ++place) {
-    const Rigid reference = carried_pose(place, random);
-    const Rigid source = carried_pose(place, random);
+    const Rigid reference = handheld_pose(place, random);
+    const Rigid source = handheld_pose(place, random);
     if (place == 0) drift = source * error * source.inverse();
     simulated.places.push_back(
         {loader(reference, reference, {}), loader(source, drift * source, {.gain = 0.75, .bias = 15})});

@@ -10,10 +10,10 @@
 namespace surefoot {
 namespace {
 
-/// Fewer do not give each of 16 rings a handful.
-constexpr int fewest_scan_points = 100;
+/// With fewer, each of 16 rings would have under about six points.
+constexpr int min_scan_points = 100;
 /// Past this the noise is as large as the scenes.
-constexpr double most_scan_noise = 1;
+constexpr double max_scan_noise = 1;
 
 PointCloud sample_within_reach(const SceneLayout& layout, const Pose3d& T_world_sensor,
                                const SimulateScansOptions& options, Random& random) {
@@ -31,10 +31,10 @@ PointCloud sample_within_reach(const SceneLayout& layout, const Pose3d& T_world_
 
 /// Real sensors fire about 1,000 times a turn, so this takes the one whose count is nearest, by ratio.
 int rings_for(int points) {
-  constexpr int most_for_16 = 23'000;
-  constexpr int most_for_32 = 46'000;
-  if (points <= most_for_16) return 16;
-  return points <= most_for_32 ? 32 : 64;
+  constexpr int max_for_16 = 23'000;
+  constexpr int max_for_32 = 46'000;
+  if (points <= max_for_16) return 16;
+  return points <= max_for_32 ? 32 : 64;
 }
 
 /// A trial turn shows what share of the rays return, which sets how finely the real one must fire.
@@ -60,8 +60,8 @@ Vector6d twist_in_frame(const Pose3d& T_a_b, const Vector6d& twist) {
 void SimulateScansOptions::validate() const {
   require_enumerator("SimulateScansOptions::scene", scene, Scene::dead_end);
   require_enumerator("SimulateScansOptions::model", model, ScanModel::lidar);
-  require_between("SimulateScansOptions::points", points, fewest_scan_points, limits::points);
-  require_between("SimulateScansOptions::noise", noise, 0, most_scan_noise);
+  require_between("SimulateScansOptions::points", points, min_scan_points, limits::points);
+  require_between("SimulateScansOptions::noise", noise, 0, max_scan_noise);
 }
 
 SimulatedScans simulate_scans(const SimulateScansOptions& options) {

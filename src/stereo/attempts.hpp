@@ -11,13 +11,13 @@ namespace surefoot::stereo {
 struct Attempt {
   const MatchTable* table;
   std::span<const float> shares;
-  /// It is given up unless the search ends on this much of the weight.
-  float least_support;
-  /// Holds the start and the weights. Afterwards its noise is 0 if it was given up.
-  Explanation found;
-  int sample = INT_MAX;             ///< The search takes at most this many matches.
-  float squared_reach = HUGE_VALF;  ///< Only residuals below this count as support.
-  bool near = false;                ///< The start is a guess, so the search begins narrow.
+  /// The attempt is abandoned unless the search's inliers have more than this weight.
+  float min_support;
+  /// Holds the start and the weights. Afterwards its noise is 0 if the attempt was abandoned.
+  Hypothesis found;
+  int sample = INT_MAX;            ///< The search takes at most this many matches.
+  float squared_gate = HUGE_VALF;  ///< Only residuals below this count as support.
+  bool near = false;               ///< The start is a guess, so the search begins narrow.
 };
 
 /// Searches by graduated non-convexity, and then polishes on all matches at the noise that it finds.

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include "core/options.hpp"
 #include "core/parallel.hpp"
 #include "stereo/methods.hpp"

@@ -30,10 +30,13 @@ void solve_frames(Call& call, const StereoRig& rig, std::span<const StereoMatche
   });
   std::vector<Frame*> solvable;
   for (std::optional<Frame>& frame : frames) {
-    if (frame && frame->table.count() >= least_inliers) solvable.push_back(&*frame);
+    if (frame && frame->table.count() >= min_inliers) solvable.push_back(&*frame);
   }
-  options.method == MotionMethod::robust ? solve_robustly(call, solvable, options)
-                                         : solve_as_published(call, solvable);
+  if (options.method == MotionMethod::robust) {
+    solve_robustly(call, solvable, options);
+  } else {
+    solve_as_published(call, solvable);
+  }
   parallel_for(inputs.size(), [&](std::size_t k) {
     results[k].status = Status::invalid_input;
     results[k].message = std::move(faults[k]);
@@ -49,14 +52,14 @@ std::vector<MotionResult> estimate_motions(Context& context, const StereoRig& ri
   Call call(context, options.progress);
   std::size_t matches = 0;
   for (const StereoMatches& frame : frames) matches += frame.matches.size();
-  const std::size_t most = call.goes_to_device(matches) ? 1 << 22 : (1 << 14) * context.threads();
+  const std::size_t max_part_matches = call.goes_to_device(matches) ? 1 << 22 : (1 << 14) * context.threads();
   std::vector<MotionResult> results(frames.size());
   for (MotionResult& result : results) mark_cancelled(result);
   call.run([&] {
     // A part at a time bounds the memory, and on the CPU keeps the matches in the cache between fits.
     for (std::size_t next = 0; next < frames.size();) {
       const std::size_t first = next;
-      for (std::size_t size = 0; next < frames.size() && size < most;)
+      for (std::size_t size = 0; next < frames.size() && size < max_part_matches;)
         size += frames[next++].matches.size() + 1;
       call.monitor().stage("estimating motion",
                            static_cast<double>(next) / static_cast<double>(frames.size()), 1);

@@ -25,25 +25,25 @@ using RowMajorMat3 = Eigen::Matrix<double, 3, 3, Eigen::RowMajor>;
 /// The hot path's camera is midway between the two.
 Rigid middle_from_left(double baseline) { return {Mat3::Identity(), {-baseline / 2, 0, 0}}; }
 
-/// 87 degrees off the axis, which no rectified image reaches.
-constexpr double widest_view = 20;
+/// The tangent of 87 degrees off the axis, which no rectified image reaches.
+constexpr double max_view_tangent = 20;
 
 bool is_usable(const StereoMatch& m, const Camera& camera) {
   const auto near = [&](const Pixel& p) {
-    return std::abs(p.x - camera.cx) < widest_view * camera.fx &&
-           std::abs(p.y - camera.cy) < widest_view * camera.fy;
+    return std::abs(p.x - camera.cx) < max_view_tangent * camera.fx &&
+           std::abs(p.y - camera.cy) < max_view_tangent * camera.fy;
   };
   return near(m.previous_left) && near(m.previous_right) && near(m.left) && near(m.right);
 }
 
 void refuse_swapped(const MatchTable& table) {
-  // Beyond what noise does to a point at infinity.
-  const float clear = 2 * table.pixel();
+  // Noise rarely gives a point at infinity this much disparity.
+  const float min_disparity = 2 * table.pixel();
   int negative = 0;
   int positive = 0;
   for (int k = 0; k < table.count(); ++k) {
-    negative += table.disparity(k) < -clear ? 1 : 0;
-    positive += table.disparity(k) > clear ? 1 : 0;
+    negative += table.disparity(k) < -min_disparity ? 1 : 0;
+    positive += table.disparity(k) > min_disparity ? 1 : 0;
   }
   if (negative > table.count() / 2 && negative > 4 * positive + 4)
     fail("{} of {} disparities are negative, so the left and right views are swapped", negative,
@@ -118,12 +118,13 @@ std::vector<float> MatchTable::shares() const {
   const auto end = std::ranges::remove(sorted, 0).begin();
   const auto quartile = sorted.begin() + (end - sorted.begin()) / 4;
   std::nth_element(sorted.begin(), quartile, end);
-  // Above what chance puts into a cell of an even spread.
+  // The count at which a cell is crowded. The factor keeps evenly spread matches below it, despite chance
+  // variation.
   const float typical = std::max(1.5F * static_cast<float>(*quartile), 2.0F);
   for (int k = 0; k < count(); ++k) weights[k] = static_cast<float>(members[cells[k]]);
   for (float& weight : std::span(weights).first(count())) {
     const float share = typical / std::max(weight, typical);
-    // A very crowded cell is likely to be one near object, whose pull on the translation is strong.
+    // A very crowded cell is likely to be one near object, which has high leverage on the translation.
     weight = std::min(2 * share * share, share);
   }
   return weights;

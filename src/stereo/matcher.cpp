@@ -9,10 +9,11 @@
 namespace surefoot::stereo {
 namespace {
 
-/// Above the usual minimum, since frames follow each other closely.
-constexpr float least_quality = 0.8F;
-/// In pixels: more than any usable rectification leaves.
-constexpr double widest_row_gap = 2;
+/// The minimum correlation. It is above PatchOptions' default, since consecutive frames look alike. A higher
+/// value gives fewer wrong matches, and fewer features.
+constexpr float min_quality = 0.8F;
+/// In pixels. A wider gate tolerates worse rectification, and admits more wrong matches.
+constexpr double max_row_gap = 2;
 constexpr int patch_iterations = 10;
 
 patch::Task plain_task(const Pixel& centre, const Pixel& guess) {
@@ -26,11 +27,11 @@ patch::Task plain_task(const Pixel& centre, const Pixel& guess) {
 }
 
 bool is_found(const patch::Outcome& outcome) {
-  return outcome.state == patch::State::ok && outcome.quality >= least_quality;
+  return outcome.state == patch::State::ok && outcome.quality >= min_quality;
 }
 
 bool keeps_its_row(const patch::Task& task, const patch::Outcome& outcome) {
-  return is_found(outcome) && std::abs(outcome.v - task.y) < widest_row_gap;
+  return is_found(outcome) && std::abs(outcome.v - task.y) < max_row_gap;
 }
 
 /// Looks for each corner of `from` in `to`, up to `reach` pixels to the left.
@@ -48,14 +49,14 @@ std::vector<Feature> search_rows(Call& call, const GreyView& from, const GreyVie
   const std::vector<patch::Outcome> outcomes = call.refine_patches({std::array{from, to}, tasks, plan});
   std::vector<Feature> features;
   for (std::size_t k = 0; k < tasks.size(); ++k) {
-    if (keeps_its_row(tasks[k], outcomes[k]) && outcomes[k].u < tasks[k].x + widest_row_gap)
+    if (keeps_its_row(tasks[k], outcomes[k]) && outcomes[k].u < tasks[k].x + max_row_gap)
       features.push_back({{tasks[k].x, tasks[k].y}, {outcomes[k].u, outcomes[k].v}});
   }
   return features;
 }
 
-/// Takes from `corners` those that have one of the `known` features within their patch, and returns those.
-std::vector<Feature> stand_in(std::span<const Feature> known, std::vector<Corner>& corners) {
+/// Removes each corner that has one of the `known` features within its patch, and returns those features.
+std::vector<Feature> reuse_known_features(std::span<const Feature> known, std::vector<Corner>& corners) {
   constexpr double reach = 0.8 * patch::half;
   std::vector<Feature> open(known.begin(), known.end());
   const auto row_of = [](const Feature& feature) { return feature.left.y; };
@@ -75,8 +76,7 @@ std::vector<Feature> stand_in(std::span<const Feature> known, std::vector<Corner
 }
 
 std::ptrdiff_t count_with_depth(std::span<const Feature> features) {
-  return std::ranges::count_if(features,
-                               [](const Feature& f) { return f.left.x - f.right.x > widest_row_gap; });
+  return std::ranges::count_if(features, [](const Feature& f) { return f.left.x - f.right.x > max_row_gap; });
 }
 
 struct Prediction {
@@ -91,7 +91,7 @@ std::optional<Prediction> predict(const StereoRig& rig, const Rigid& motion, con
   const double disparity = std::max(feature.left.x - feature.right.x, 0.0);
   const Vec3 ray((feature.left.x - camera.cx) / camera.fx, (feature.left.y - camera.cy) / camera.fy, 1);
   const Vec3 moved = motion.rotation * ray + disparity / (camera.fx * rig.baseline) * motion.translation;
-  // A patch that doubles in size no longer looks like itself.
+  // Skip a patch whose scale changes by a factor of 2 or more, since it would not correlate.
   if (!(moved.z() > 0.5 && moved.z() < 2)) return std::nullopt;
   const Eigen::Vector2d seen = moved.hnormalized();
   const Eigen::Matrix2d warp =
@@ -100,7 +100,7 @@ std::optional<Prediction> predict(const StereoRig& rig, const Rigid& motion, con
   if (!(seen.norm() < 100 && warp.norm() < 4)) return std::nullopt;
   patch::Task task =
       plain_task(feature.left, {camera.cx + camera.fx * seen.x(), camera.cy + camera.fy * seen.y()});
-  // Under a tenth of a pixel at the patch's edge is not worth the slower sampling.
+  // Warped sampling is slower, so skip a warp that moves the patch's edge by under a tenth of a pixel.
   if ((warp - Eigen::Matrix2d::Identity()).cwiseAbs().maxCoeff() > 0.01) {
     for (int k = 0; k < 4; ++k) task.warp[k] = static_cast<float>(warp(k / 2, k % 2));
   }
@@ -108,7 +108,7 @@ std::optional<Prediction> predict(const StereoRig& rig, const Rigid& motion, con
 }
 
 struct TrackingPlan {
-  std::size_t most_features;
+  std::size_t max_features;
   patch::Plan over_time;
   patch::Plan along_rows;
 };
@@ -136,9 +136,10 @@ bool find_features(Call& call, const GreyView& left, const GreyView& right, cons
   std::vector<Corner> corners = spread_corners(left, options.features);
   const std::ptrdiff_t wanted = std::ssize(corners);
   const int reach = options.max_disparity > 0 ? options.max_disparity : left.width / 8;
-  features = stand_in(known, corners);
+  features = reuse_known_features(known, corners);
   std::ranges::copy(search_rows(call, left, right, corners, reach), std::back_inserter(features));
   const std::ptrdiff_t deep = count_with_depth(features);
+  // If few features have a positive disparity, test whether the swapped images give far more.
   if (deep >= wanted / 3) return true;
   if (count_with_depth(search_rows(call, right, left, spread_corners(right, options.features), reach)) <=
       2 * deep + 20)
@@ -152,7 +153,7 @@ std::vector<StereoMatch> track_features(Call& call, const Tracking& tracking, co
   const TrackingPlan plan = plan_for(reach, tracking.left);
   const Rigid motion = T_previous_current.inverse();
   const std::size_t total = tracking.features.size();
-  const std::size_t count = std::min(total, plan.most_features);
+  const std::size_t count = std::min(total, plan.max_features);
   std::vector<Prediction> predictions;
   std::vector<patch::Task> tasks;
   for (std::size_t k = 0; k < count; ++k) {

@@ -16,8 +16,8 @@ struct Feature {
   Pixel right;
 };
 
-/// Evenly spread corners that are found along their rows. One of the `known` features stands in for a corner
-/// that it lies near, which spares the search. Returns false, with none, if the images seem swapped.
+/// Evenly spread corners that are found along their rows. A `known` feature replaces a corner that it lies
+/// near, which saves that search. Returns false, with none, if the images seem swapped.
 bool find_features(Call& call, const GreyView& left, const GreyView& right, const OdometryOptions& options,
                    std::span<const Feature> known, std::vector<Feature>& features);
 

@@ -9,18 +9,22 @@
 
 namespace surefoot::stereo {
 
-/// Three matches fix a motion, and a few more can agree with it by chance.
-inline constexpr int least_inliers = 8;
+/// Any 3 matches fit a motion, and a few more can agree by chance, so require 8. A higher value fails more
+/// sparse frames.
+inline constexpr int min_inliers = 8;
+/// In pixels. A match whose left and right rows differ by less is never rejected for that. A lower value
+/// rejects true matches, whose errors have heavier tails than their noise suggests.
+inline constexpr float min_row_gap = 3;
 
 /// A motion with the matches that it explains. Lengths are in the coordinates of K^-1.
-struct Explanation {
+struct Hypothesis {
   Fit fit{};
   std::vector<float> residuals;  ///< Squared.
-  std::vector<float> weights;    ///< Those of the last fit; a match without one is no inlier.
+  std::vector<float> weights;    ///< Of the last fit. A match with zero weight is not an inlier.
   float noise = 0;
   float scale = 0;  ///< An inlier's residual is below this.
 
-  [[nodiscard]] bool explains(int column) const {
+  [[nodiscard]] bool is_inlier(int column) const {
     return (static_cast<int>(weights[column] > 0) & static_cast<int>(residuals[column] < scale * scale)) != 0;
   }
 };
@@ -28,11 +32,11 @@ struct Explanation {
 struct Frame {
   MatchTable table;
   std::optional<Rigid> guess;
-  std::optional<Explanation> best;
+  std::optional<Hypothesis> best;
   std::optional<Rigid> rival;  ///< A different T_previous_current that is about as good.
 };
 
-/// Each of these sets `best` for frames with at least `least_inliers` matches, if it finds a motion.
+/// Each of these sets `best` for frames with at least `min_inliers` matches, if it finds a motion.
 void solve_robustly(Call& call, std::span<Frame* const> frames, const MotionOptions& options);
 void solve_as_published(Call& call, std::span<Frame* const> frames);
 

@@ -9,7 +9,7 @@ namespace surefoot::stereo {
 /// 1 or 0, without a branch.
 inline float both(bool a, bool b) { return static_cast<float>(static_cast<int>(a) & static_cast<int>(b)); }
 
-/// Of term(k) over a row, in an order that the compiler can vectorise.
+/// The sum of term(k) over a row, in an order that the compiler can vectorise.
 template <class Term>
 float sum_over(std::size_t pitch, Term term) {
   constexpr std::size_t lanes = 8;
@@ -26,10 +26,12 @@ float estimate_noise(std::span<const float> residuals, std::span<const float> we
 
 // These take whole rows of a table.
 
-/// Of the squared residuals from `low` up to `high`. It has no branches, which wrong matches would make slow.
+/// The total weight of the squared residuals in [low, high). It has no branches, which wrong matches would
+/// make slow.
 float weight_where(std::span<const float> weights, std::span<const float> residuals, float low, float high);
 
-/// Whether the matches thin out beyond `scale`. Those that agree by chance do not.
-bool stands_out(std::span<const float> weights, std::span<const float> residuals, float scale);
+/// Whether residuals below `scale` have more weight than those from `scale` to twice that. Chance agreement
+/// has less.
+bool has_inlier_peak(std::span<const float> weights, std::span<const float> residuals, float scale);
 
 }  // namespace surefoot::stereo

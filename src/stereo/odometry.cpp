@@ -47,7 +47,7 @@ class StereoTracker {
     Rigid pose;
     std::int64_t frame = 0;
 
-    [[nodiscard]] bool usable() const { return std::ssize(features) >= 2 * stereo::least_inliers; }
+    [[nodiscard]] bool usable() const { return std::ssize(features) >= 2 * stereo::min_inliers; }
   };
 
   void check_sizes(const GreyImage& left, const GreyImage& right) const {
@@ -79,7 +79,7 @@ class StereoTracker {
       followed.push_back({step.matches[step.inliers[k]].left, step.matches[step.inliers[k]].right});
     const bool swapped =
         !stereo::find_features(call, fresh.left.view(), right.view(), options_, followed, fresh.features);
-    // Later on, a pair that is out of step can look the same, and is only one bad frame.
+    // An unsynchronised pair can look swapped too, so once there is an anchor this fails only the frame.
     if (swapped && !anchor_.usable())
       fail("the left and right images are swapped: far more features match the other way round");
     if (swapped) return failure("The left and right images seem to be swapped, or out of step.");
@@ -95,22 +95,23 @@ class StereoTracker {
   OdometryResult follow(Call& call, const Anchor& from, const Anchor& fresh, const GreyImage& right) const {
     const stereo::Tracking tracking{&rig_, from.left.view(), from.features, fresh.left.view(), right.view()};
     const Rigid predicted = from.pose.to(pose_ * velocity_);
-    // A search near the prediction sees nothing else, so it needs a sure velocity, and must confirm many
-    // features.
-    OdometryResult near = sure_ ? track(call, tracking, predicted, stereo::Reach::near) : OdometryResult();
+    // A narrow search cannot find a rival motion. So use it only with a reliable velocity, and accept it only
+    // if it confirms over a third of the features.
+    OdometryResult near =
+        velocity_is_reliable_ ? track(call, tracking, predicted, stereo::Reach::near) : OdometryResult();
     if (near.status == Status::ok && near.inliers.size() > from.features.size() / 3) return near;
     OdometryResult wide = track(call, tracking, predicted, stereo::Reach::wide);
     const bool near_is_better =
         near.usable() && near.inliers.size() > wide.inliers.size() && wide.status != Status::ambiguous;
     OdometryResult& best = near_is_better ? near : wide;
-    // Wherever patches are sought, a few are found by chance.
+    // A few patches match by chance in any image, so require an eighth of the features as inliers.
     if (best.usable() && best.inliers.size() < from.features.size() / 8)
       return failure(
           fmt::format("Only {} of {} features are found again.", best.inliers.size(), from.features.size()));
     return std::move(best);
   }
 
-  /// A rough motion from a sample, then every feature from where that puts it.
+  /// Estimates a rough motion from a sample of the features, then tracks all of them from its predictions.
   OdometryResult track(Call& call, const stereo::Tracking& tracking, const Rigid& predicted,
                        stereo::Reach reach) const {
     MotionOptions robust = options_.motion;
@@ -124,7 +125,7 @@ class StereoTracker {
           rough.T_previous_current};
       fine = stereo::solve_frame(call, rig_, frame, options_.motion);
     }
-    // The second pass looked only where the first one's choice led.
+    // The second pass searched only near the first pass's motion, so it cannot resolve an ambiguity.
     if (fine.status == Status::ok && rough.status == Status::ambiguous) static_cast<Report&>(fine) = rough;
     if (fine.status == Status::invalid_input) fine.status = Status::failed;
     return {std::move(fine), Pose3d::Identity(), std::move(frame.matches)};
@@ -142,7 +143,7 @@ class StereoTracker {
       if (from.frame >= known_frame_) std::tie(known_pose_, known_frame_) = std::tie(from.pose, from.frame);
       const auto frames = static_cast<double>(frames_ - known_frame_);
       velocity_ = exp_se3(log_se3(known_pose_.to(pose)) / frames);
-      // The frame before was predicted, and this step also takes back that error.
+      // The frame before was predicted, and this step also corrects that prediction's error.
       const Vec6 correction = log_se3(predicted.to(pose));
       if (frames > 1) step.covariance += correction * correction.transpose();
       known_pose_ = pose;
@@ -155,16 +156,22 @@ class StereoTracker {
     step.T_previous_current = pose_.to(pose).isometry();
     step.T_world_camera = pose.isometry();
     pose_ = fresh.pose = pose;
-    sure_ = measured && step.status == Status::ok;
+    velocity_is_reliable_ = measured && step.status == Status::ok;
     ++frames_;
     if (!fresh.usable()) return;
-    const bool stays = sure_ && &from == &anchor_ && stands_still(step);
+    const bool keeps_anchor = velocity_is_reliable_ && &from == &anchor_ && is_stationary(step);
     spare_ = {};
-    if (!stays) (measured || !anchor_.usable() ? anchor_ : spare_) = std::move(fresh);
+    if (keeps_anchor) return;
+    if (measured || !anchor_.usable()) {
+      anchor_ = std::move(fresh);
+    } else {
+      spare_ = std::move(fresh);
+    }
   }
 
-  /// Then the anchor stays, so that a long stop adds no drift.
-  [[nodiscard]] bool stands_still(const OdometryResult& step) const {
+  /// Whether the rig has moved under 2% of the baseline and turned under a pixel. The anchor is then kept, so
+  /// that a long stop adds no drift.
+  [[nodiscard]] bool is_stationary(const OdometryResult& step) const {
     const Vec6 moved = log_se3(anchor_.pose.to(pose_));
     return moved.head<3>().norm() < 0.02 * rig_.baseline && moved.tail<3>().norm() < 1 / rig_.camera.fx &&
            step.inliers.size() > anchor_.features.size() / 2;
@@ -174,12 +181,12 @@ class StereoTracker {
   StereoRig rig_;
   OdometryOptions options_;
   Anchor anchor_;
-  Anchor spare_;  ///< A later frame that had features but failed, in case the anchor has passed out of sight.
+  Anchor spare_;  ///< A later frame that failed but has features. It is tried if the anchor does not match.
   Rigid pose_;
   Rigid known_pose_;  ///< The last one that was measured.
   std::int64_t known_frame_ = 0;
-  Rigid velocity_;     ///< For each frame.
-  bool sure_ = false;  ///< The last frame measured the velocity, without a rival.
+  Rigid velocity_;                     ///< The motion over one frame.
+  bool velocity_is_reliable_ = false;  ///< The last frame measured the velocity, without a rival.
   std::int64_t frames_ = 0;
 };
 

@@ -12,8 +12,8 @@ OdometryError odometry_error(const std::vector<Pose3d>& estimate, const std::vec
   const auto between = [](const std::vector<Pose3d>& poses, std::size_t from, std::size_t to) {
     return Rigid::of(poses[from]).to(Rigid::of(poses[to]));
   };
-  // The ratio means nothing at a standstill.
-  constexpr double shortest_motion = 0.01;
+  // Shorter steps are left out, because the relative error is unbounded at a standstill.
+  constexpr double min_motion = 0.01;
   OdometryError result;
   std::vector<double> angles(estimate.size() - 1);
   double length = 0;
@@ -23,14 +23,14 @@ OdometryError odometry_error(const std::vector<Pose3d>& estimate, const std::vec
     const Vec6 error = log_se3(between(estimate, k, k + 1).to(step));
     angles[k] = error.tail<3>().norm();
     length += step.translation.norm();
-    if (const double size = log_se3(step).norm(); size >= shortest_motion) {
+    if (const double size = log_se3(step).norm(); size >= min_motion) {
       result.motion += error.norm() / size;
       ++moving;
     }
   }
   const double miss =
       (between(estimate, 0, angles.size()).translation - between(truth, 0, angles.size()).translation).norm();
-  return {result.motion / std::max(moving, 1), median(angles), length >= shortest_motion ? miss / length : 0};
+  return {result.motion / std::max(moving, 1), median(angles), length >= min_motion ? miss / length : 0};
 }
 
 }  // namespace surefoot

@@ -11,7 +11,7 @@
 namespace surefoot::stereo {
 namespace {
 
-const double median_of_three_squares = chi2_quantile(3, 0.5);
+const double chi2_median_3_dof = chi2_quantile(3, 0.5);
 
 using Stacked = Eigen::Matrix<double, gamma_size, 1>;
 
@@ -51,7 +51,7 @@ Rigid minimise_compressed(const Gamma& entries, double baseline) {
 struct Estimate {
   const MatchTable* table = nullptr;
   std::vector<float> views;
-  Explanation found;
+  Hypothesis found;
 };
 
 std::vector<Split> split_all(Call& call, std::span<const Estimate> estimates,
@@ -67,7 +67,7 @@ void solve_all(Call& call, std::span<Estimate> estimates, std::span<const Split>
   std::vector<FitJob> jobs(estimates.size());
   parallel_for(jobs.size(), [&](std::size_t k) {
     const MatchTable& table = *estimates[k].table;
-    Explanation& found = estimates[k].found;
+    Hypothesis& found = estimates[k].found;
     const double baseline = table.rig().baseline;
     found.residuals.resize(table.pitch());
     jobs[k] = {table.points(), found.weights.data(),
@@ -78,7 +78,7 @@ void solve_all(Call& call, std::span<Estimate> estimates, std::span<const Split>
   for (std::size_t k = 0; k < fits.size(); ++k) estimates[k].found.fit = fits[k];
 }
 
-double median_residual(const Explanation& found) {
+double median_residual(const Hypothesis& found) {
   std::vector<double> kept;
   for (std::size_t k = 0; k < found.weights.size(); ++k) {
     if (found.weights[k] > 0) kept.push_back(found.residuals[k]);
@@ -89,8 +89,8 @@ double median_residual(const Explanation& found) {
 /// The paper gives no rule. This keeps the matches within twice the median residual of RD-CR's own.
 void reestimate_inliers(Estimate& estimate) {
   const MatchTable& table = *estimate.table;
-  Explanation& found = estimate.found;
-  const double limit = std::max(4 * median_residual(found), double{least_threshold} * least_threshold);
+  Hypothesis& found = estimate.found;
+  const double limit = std::max(4 * median_residual(found), double{min_threshold} * min_threshold);
   for (int k = 0; k < table.count(); ++k) {
     found.weights[k] = found.residuals[k] <= limit ? 1 : 0;
     // Without a disparity, a column stays out of the reduced measurement matrix.
@@ -119,9 +119,9 @@ void solve_as_published(Call& call, std::span<Frame* const> frames) {
   options.apg_iterations = options.iterations = 0;
   solve_all(call, estimates, split_all(call, estimates, options));
   for (std::size_t k = 0; k < frames.size(); ++k) {
-    Explanation& found = estimates[k].found;
-    found.noise = std::max(static_cast<float>(std::sqrt(median_residual(found) / median_of_three_squares)),
-                           least_threshold);
+    Hypothesis& found = estimates[k].found;
+    found.noise =
+        std::max(static_cast<float>(std::sqrt(median_residual(found) / chi2_median_3_dof)), min_threshold);
     found.scale = HUGE_VALF;
     frames[k]->best = std::move(found);
   }

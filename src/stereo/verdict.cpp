@@ -14,32 +14,37 @@ namespace {
 
 /// The variance of a free direction, in square baselines or radians.
 constexpr double free_variance = 1e6;
-/// Over a degree, which is more than a frame usually turns.
-constexpr double most_rotation_deviation = 0.02;
-/// Chance puts fewer than this share of unrelated matches on one motion.
-constexpr double least_inlier_share = 0.04;
+/// In radians. A less certain rotation is reported as degenerate. This is over a degree, which is more than a
+/// rig usually turns in one frame.
+constexpr double max_rotation_deviation = 0.02;
+/// Unrelated matches agree on one motion by chance below this share. A higher value fails more frames that
+/// have few true matches.
+constexpr double min_inlier_share = 0.04;
 
 struct Uncertainty {
   Mat6 covariance;  ///< In the hot path's frame and units.
   const char* fault = nullptr;
 };
 
-/// Noise alone gives points at infinity some disparity, and the Hessian takes that for information.
-bool sees_near_points(const MatchTable& table, const Explanation& best) {
-  const float least = std::max(4 * best.noise, table.pixel() / 2);
+/// Noise alone gives points at infinity some disparity, which adds false translation information to the
+/// Hessian. So require some inliers whose disparity is well above the noise.
+bool sees_near_points(const MatchTable& table, const Hypothesis& best) {
+  const float min_disparity = std::max(4 * best.noise, table.pixel() / 2);
   int near = 0;
-  for (int k = 0; k < table.count(); ++k) near += best.explains(k) && table.disparity(k) > least ? 1 : 0;
+  for (int k = 0; k < table.count(); ++k)
+    near += best.is_inlier(k) && table.disparity(k) > min_disparity ? 1 : 0;
   return near >= 3 + table.count() / 500;
 }
 
-/// Noise also gives a line some width. A line in space is one in (x, y, d) too, where the noise is known.
-bool lies_in_a_line(const MatchTable& table, const Explanation& best) {
+/// Whether the inliers are collinear to within the noise. A line in space is also a line in (x, y, d), where
+/// the noise is known.
+bool lies_in_a_line(const MatchTable& table, const Hypothesis& best) {
   constexpr int sample = 64;
   Eigen::Matrix4d moments = Eigen::Matrix4d::Zero();
   for (const int step : {table.count() / sample + 1, 1}) {
     moments.setZero();
     for (int k = 0; k < table.count(); k += step) {
-      if (!best.explains(k)) continue;
+      if (!best.is_inlier(k)) continue;
       const float* point = table.points() + k;
       const Eigen::Vector4d whitened(2 * point[0], 2 * point[table.pitch()], point[2 * table.pitch()], 1);
       moments += whitened * whitened.transpose();
@@ -54,7 +59,7 @@ bool lies_in_a_line(const MatchTable& table, const Explanation& best) {
   return true;
 }
 
-Uncertainty uncertainty_of(const MatchTable& table, const Explanation& best) {
+Uncertainty uncertainty_of(const MatchTable& table, const Hypothesis& best) {
   Mat6 information;
   for (int k = 0; k < 36; ++k) information(k / 6, k % 6) = best.fit.hessian[packed_index(k / 6, k % 6, 6)];
   // Float sums leave a singular Hessian slightly indefinite.
@@ -66,8 +71,7 @@ Uncertainty uncertainty_of(const MatchTable& table, const Explanation& best) {
   if (!sees_near_points(table, best)) {
     result.covariance.diagonal().head<3>().array() += free_variance;
     result.fault = "The points are too far away to give the translation";
-  } else if (result.covariance.diagonal().tail<3>().sum() >
-                 most_rotation_deviation * most_rotation_deviation ||
+  } else if (result.covariance.diagonal().tail<3>().sum() > max_rotation_deviation * max_rotation_deviation ||
              lies_in_a_line(table, best)) {
     const Spectrum spectrum = spectrum_of(result.covariance);
     result.covariance += free_variance * spectrum.vectors.col(5) * spectrum.vectors.col(5).transpose();
@@ -85,10 +89,10 @@ Mat6 at_left_camera(const Mat6& covariance, double baseline) {
 }
 
 std::string why_no_motion(const MatchTable& table, const MotionOptions& options) {
-  if (table.count() < least_inliers)
-    return fmt::format("A motion needs {} usable matches, and there are {}.", least_inliers, table.count());
+  if (table.count() < min_inliers)
+    return fmt::format("A motion needs {} usable matches, and there are {}.", min_inliers, table.count());
   const auto off_row = std::count_if(table.row_gaps(), table.row_gaps() + table.count(),
-                                     [&](float gap) { return gap > 3 * table.pixel(); });
+                                     [&](float gap) { return gap > min_row_gap * table.pixel(); });
   return fmt::format(
       "Too few of the {} matches agree on any motion to within {} px{}.", table.count(), options.max_noise,
       off_row > table.count() / 2 ? "; most are off their rows, so check the rectification" : "");
@@ -103,19 +107,20 @@ void describe_motion(const Frame& frame, const MotionOptions& options, MotionRes
   std::size_t count = 0;
   for (int k = 0; frame.best && k < table.count(); ++k) {
     inliers[count] = table.position(k);
-    count += frame.best->explains(k) ? 1 : 0;
+    count += frame.best->is_inlier(k) ? 1 : 0;
   }
   inliers.resize(count);
-  // A handful can agree by chance too, unless they are half of all there are.
+  // A few matches can agree by chance, so require 12 inliers, or half of the matches if that is fewer, but at
+  // least 8.
   const bool too_few =
-      static_cast<int>(count) < std::clamp(table.count() / 2, least_inliers, 3 * least_inliers / 2);
-  if (!frame.best || too_few || static_cast<double>(count) < least_inlier_share * table.count()) {
+      static_cast<int>(count) < std::clamp(table.count() / 2, min_inliers, 3 * min_inliers / 2);
+  if (!frame.best || too_few || static_cast<double>(count) < min_inlier_share * table.count()) {
     result.status = Status::failed;
     result.message = why_no_motion(table, options);
     return;
   }
 
-  const Explanation& best = *frame.best;
+  const Hypothesis& best = *frame.best;
   const double baseline = table.rig().baseline;
   const Rigid pose = pose_of(best.fit.motion, baseline);
   const Uncertainty uncertainty = uncertainty_of(table, best);

@@ -16,7 +16,11 @@ template <int D>
 class SplitMatrix {
  public:
   explicit SplitMatrix(const PcgSystem& system)
-      : size_(system.unknowns), diagonal_(size_ + 1), next_(size_ + 1), share_(size_), reciprocal_(size_) {
+      : size_(system.unknowns),
+        diagonal_(size_ + 1),
+        next_(size_ + 1),
+        multiplier_(size_),
+        reciprocal_(size_) {
     for (std::size_t index = 0; index < system.links.size(); ++index) {
       const double weight = system.weights[index];
       const auto [low, high] = std::minmax(system.links[index].from, system.links[index].to);
@@ -32,8 +36,8 @@ class SplitMatrix {
     double eliminated = 0;
     for (int node = 0; node < size_; ++node) {
       reciprocal_[node] = 1 / (diagonal_[node] - eliminated);
-      share_[node] = next_[node] * reciprocal_[node];
-      eliminated = share_[node] * next_[node];
+      multiplier_[node] = next_[node] * reciprocal_[node];
+      eliminated = multiplier_[node] * next_[node];
     }
   }
 
@@ -55,19 +59,19 @@ class SplitMatrix {
 
   /// z = M^-1 r; returns r' z.
   double precondition(const double* r, double* z) const {
-    std::array<double, D> carry{};
+    std::array<double, D> propagated{};
     std::array<double, D> product{};
     for (int node = 0; node < size_; ++node) {
       for (int k = 0; k < D; ++k) {
-        const double y = r[D * node + k] + carry[k];
-        carry[k] = share_[node] * y;
+        const double y = r[D * node + k] + propagated[k];
+        propagated[k] = multiplier_[node] * y;
         z[D * node + k] = y * reciprocal_[node];
         product[k] += y * z[D * node + k];
       }
     }
-    carry = {};
+    propagated = {};
     for (int node = size_ - 1; node >= 0; --node) {
-      for (int k = 0; k < D; ++k) carry[k] = z[D * node + k] += share_[node] * carry[k];
+      for (int k = 0; k < D; ++k) propagated[k] = z[D * node + k] += multiplier_[node] * propagated[k];
     }
     return std::accumulate(product.begin(), product.end(), 0.0);
   }
@@ -82,7 +86,7 @@ class SplitMatrix {
   int size_;
   std::vector<double> diagonal_;
   std::vector<double> next_;  ///< The weight between a node and the one after it.
-  std::vector<double> share_;
+  std::vector<double> multiplier_;
   std::vector<double> reciprocal_;
   std::vector<FarLink> far_;
 };

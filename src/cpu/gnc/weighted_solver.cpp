@@ -7,7 +7,8 @@
 namespace surefoot::cpu {
 namespace {
 
-/// Analysing again pays once this share of the suspect edges has dropped out.
+/// Repeat the symbolic analysis once this share of the suspect edges has dropped out. A lower share spends
+/// more time on analyses, and a higher one on fill-in.
 constexpr double stale_share = 0.15;
 /// A warm-started conjugate-gradient solve costs about as much as this many factor updates for each link.
 constexpr double iterative_updates_per_link = 250;
@@ -44,9 +45,9 @@ bool WeightedSolver::needs_analysis(std::span<const double> gnc_weights) const {
   if (edges_.empty()) return true;
   int dropped = 0;
   for (int edge = 0; edge < problem_->suspects; ++edge) {
-    const bool weighs = gnc_weights[edge] > 0 || problem_->least_weights[edge] > 0;
-    if (weighs && !analysed_[edge]) return true;
-    dropped += static_cast<int>(!weighs && analysed_[edge]);
+    const bool has_weight = gnc_weights[edge] > 0 || problem_->min_weights[edge] > 0;
+    if (has_weight && !analysed_[edge]) return true;
+    dropped += static_cast<int>(!has_weight && analysed_[edge]);
   }
   return !sparse_factor_ && dropped > stale_share * analysed_suspects_;
 }
@@ -57,7 +58,7 @@ void WeightedSolver::analyse(std::span<const double> gnc_weights, bool allow_ite
   analysed_suspects_ = 0;
   for (int edge = 0; edge < static_cast<int>(problem_->links.size()); ++edge) {
     if (edge < problem_->suspects) {
-      analysed_[edge] = gnc_weights[edge] > 0 || problem_->least_weights[edge] > 0;
+      analysed_[edge] = gnc_weights[edge] > 0 || problem_->min_weights[edge] > 0;
       if (!analysed_[edge]) continue;
       ++analysed_suspects_;
     }
@@ -81,13 +82,13 @@ void WeightedSolver::assemble(std::span<const double> gnc_weights) {
   for (std::size_t index = 0; index < edges_.size(); ++index) {
     const int edge = edges_[index];
     double weight = problem_->weights[edge];
-    if (edge < problem_->suspects) weight *= std::max(gnc_weights[edge], problem_->least_weights[edge]);
+    if (edge < problem_->suspects) weight *= std::max(gnc_weights[edge], problem_->min_weights[edge]);
     weights_[index] = weight;
     const auto [from, to] = links_[index];
     for (int k = 0; k < dimension; ++k) {
-      const double pull = weight * problem_->differences[dimension * edge + k];
-      right_hand_side_[dimension * to + k] += pull;
-      right_hand_side_[dimension * from + k] -= pull;
+      const double weighted_difference = weight * problem_->differences[dimension * edge + k];
+      right_hand_side_[dimension * to + k] += weighted_difference;
+      right_hand_side_[dimension * from + k] -= weighted_difference;
     }
   }
 }

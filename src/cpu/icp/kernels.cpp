@@ -128,8 +128,9 @@ HWY_INLINE void add_terms(const icp::Placement<float>& placement, const Lanes3& 
   const Jacobian j(p, n);
   add_outer(w, j.rows, sums + sum::hessian);
   add_outer(planarity, j.rows, sums + sum::plain_hessian);
-  const Lanes pull = hn::Mul(w, r);
-  for (int k = 0; k < 6; ++k) sums[sum::gradient + k] = hn::MulAdd(pull, j.rows[k], sums[sum::gradient + k]);
+  const Lanes weighted_residual = hn::Mul(w, r);
+  for (int k = 0; k < 6; ++k)
+    sums[sum::gradient + k] = hn::MulAdd(weighted_residual, j.rows[k], sums[sum::gradient + k]);
 
   // The visible part is (J + K)(J + K)' / 4 - 3 (J - K)(J - K)' / 4.
   const Lanes3& turned = match.source_normal;
@@ -144,7 +145,7 @@ HWY_INLINE void add_terms(const icp::Placement<float>& placement, const Lanes3& 
     sums[sum::first_moment + k] = hn::MulAdd(w, place[k], sums[sum::first_moment + k]);
   add_outer(w, place, sums + sum::second_moment);
   sums[sum::weight] = hn::Add(sums[sum::weight], w);
-  sums[sum::squared_error] = hn::MulAdd(pull, r, sums[sum::squared_error]);
+  sums[sum::squared_error] = hn::MulAdd(weighted_residual, r, sums[sum::squared_error]);
   sums[sum::matched] = hn::Add(sums[sum::matched], matched);
   const auto near = hn::Lt(dot(match.offset, match.offset), splat(placement.reach * placement.reach));
   sums[sum::overlapping] = hn::Add(sums[sum::overlapping], hn::IfThenElseZero(near, matched));

@@ -91,7 +91,7 @@ struct NearestSearch {
 
   HWY_INLINE void scan(const PointTree& tree, int begin, int end) {
     const Lanes3 packet = from;
-    Lanes least = squared_distance;
+    Lanes smallest = squared_distance;
     IntLanes found = point;
     for (int candidate = begin; candidate < end; ++candidate) {
       Lanes distance = squared_distance_to(tree, candidate, packet);
@@ -100,11 +100,11 @@ struct NearestSearch {
         const Lanes cosine = dot({splat(n.x), splat(n.y), splat(n.z)}, normal);
         distance = hn::MulAdd(hn::NegMulAdd(cosine, cosine, splat(1)), normal_weight, distance);
       }
-      found = hn::IfThenElse(hn::RebindMask(IntTag(), hn::Lt(distance, least)), hn::Set(IntTag(), candidate),
-                             found);
-      least = hn::Min(least, distance);
+      found = hn::IfThenElse(hn::RebindMask(IntTag(), hn::Lt(distance, smallest)),
+                             hn::Set(IntTag(), candidate), found);
+      smallest = hn::Min(smallest, distance);
     }
-    squared_distance = least;
+    squared_distance = smallest;
     point = found;
   }
 
@@ -115,7 +115,8 @@ struct NearestSearch {
   Lanes normal_weight;
 };
 
-/// The least squared distances that each lane has been offered, ascending. Distances order as their bits do.
+/// The smallest squared distances that each lane has been offered, ascending. Distances order as their bits
+/// do.
 class NearestDistances {
  public:
   /// Sorting this many and merging them in takes under half the comparisons of inserting them one by one.
@@ -140,7 +141,7 @@ class NearestDistances {
                                 {2, 4}, {3, 5}, {1, 2}, {3, 4}, {5, 6}};
     SUREFOOT_UNROLL
     for (const auto& pair : pairs) order(fresh[pair[0]], fresh[pair[1]]);
-    // This leaves the least ones rising and then falling, which a bitonic merge sorts.
+    // This leaves the smallest ones rising and then falling, which a bitonic merge sorts.
     SUREFOOT_UNROLL
     for (int k = 0; k < batch; ++k)
       held_[icp::neighbours - 1 - k] = hn::Min(held_[icp::neighbours - 1 - k], fresh[k]);
@@ -149,9 +150,9 @@ class NearestDistances {
 
  private:
   HWY_INLINE static void order(IntLanes& low, IntLanes& high) {
-    const IntLanes least = hn::Min(low, high);
-    high = hn::Xor(least, hn::Xor(low, high));  // More execution ports can do this than a maximum.
-    low = least;
+    const IntLanes smallest = hn::Min(low, high);
+    high = hn::Xor(smallest, hn::Xor(low, high));  // More execution ports can do this than a maximum.
+    low = smallest;
   }
 
   template <int Size>

@@ -7,7 +7,7 @@
 namespace surefoot::cpu {
 namespace {
 
-/// Testing a box costs as much as testing about four points.
+/// Smaller leaves test fewer points but more boxes, and a box costs as much as about four points.
 constexpr int leaf_points = 16;
 
 using Floats = float __attribute__((vector_size(16)));

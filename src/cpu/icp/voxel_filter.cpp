@@ -111,7 +111,11 @@ FilteredLevels filter_voxels(const CloudRequest& request) {
       std::array<double, 3> at;
       if (const auto kind = icp::locate(grid, points[index].data(), at.data());
           kind != icp::PointKind::usable) {
-        ++(kind == icp::PointKind::invalid ? filtered.invalid : filtered.out_of_range);
+        if (kind == icp::PointKind::invalid) {
+          ++filtered.invalid;
+        } else {
+          ++filtered.out_of_range;
+        }
         continue;
       }
       *end = {at, pack_cell(icp::cell_of(at[0]), icp::cell_of(at[1]), icp::cell_of(at[2])), index};

@@ -9,7 +9,7 @@ namespace surefoot::cpu {
 
 /// Each level's edge is repeated around it, so that no window needs a bounds check.
 struct PaddedPyramid {
-  /// A ringed patch whose centre is a pixel outside the image.
+  /// Wide enough for a patch and its gradient ring, centred one pixel outside the image.
   static constexpr int border = 16;
   /// The last vector of a row may start at the border.
   static constexpr int overrun = 32;

@@ -55,7 +55,7 @@ class Correlator {
  private:
   /// With two vectors across, this many rows of sums fill AVX2's registers.
   static constexpr int block = 5;
-  static constexpr int most_columns = padded(2 * patch::max_radius + 1);
+  static constexpr int max_columns = padded(2 * patch::max_radius + 1);
   static constexpr int weights_pitch = padded(patch::side);
 
   /// Less 128, so that sums of squares are whole numbers that a float holds exactly.
@@ -122,7 +122,7 @@ class Correlator {
   }
 
   template <int Vectors>
-  HWY_INLINE void correlate(const float* corner, float (&products)[block][most_columns], int x) const {
+  HWY_INLINE void correlate(const float* corner, float (&products)[block][max_columns], int x) const {
     Lanes sums[block][Vectors];
     for (auto& row : sums) std::fill_n(row, Vectors, splat(0));
     add_rows(corner, sums, std::make_integer_sequence<int, block - 1>());
@@ -133,7 +133,7 @@ class Correlator {
 
   /// For one row of candidates, each vector of pixels serves the weights that lie whole vectors apart.
   template <int Vectors>
-  HWY_INLINE void correlate(const float* corner, float (&products)[1][most_columns], int x) const {
+  HWY_INLINE void correlate(const float* corner, float (&products)[1][max_columns], int x) const {
     constexpr int taps = padded(patch::side) / packet_lanes;
     // Independent sums hide the latency of a multiply-add.
     Lanes sums[Vectors][2];
@@ -161,7 +161,7 @@ class Correlator {
 
   /// One column of candidates, with a pixel of the window in each lane.
   template <int Rows>
-  HWY_INLINE void correlate_column(const float* corner, float (&products)[Rows][most_columns], int x) const {
+  HWY_INLINE void correlate_column(const float* corner, float (&products)[Rows][max_columns], int x) const {
     Lanes sums[Rows];
     std::fill_n(sums, Rows, splat(0));
     for (int row = 0; row < patch::side; ++row) {
@@ -178,7 +178,7 @@ class Correlator {
 
   template <int Rows>
   HWY_INLINE void correlate_rows(const float* corner, int columns,
-                                 float (&products)[Rows][most_columns]) const {
+                                 float (&products)[Rows][max_columns]) const {
     // A usual radius leaves one column over, for which a whole vector would be wasted.
     const int over = columns % packet_lanes;
     const int in_vectors = over <= packet_lanes / 4 ? columns - over : padded(columns);
@@ -196,7 +196,7 @@ class Correlator {
 
   template <int Rows>
   void search_rows(int first, int columns, int rows, Peak& peak) {
-    float products[Rows][most_columns];
+    float products[Rows][max_columns];
     correlate_rows(&region_[first * pitch_], columns, products);
     for (int y = first; y < std::min(first + Rows, rows); ++y) {
       slide_columns(y, columns);

@@ -54,7 +54,7 @@ class Strip {
   Lanes right_, left_, down_, offset_, above_;
 };
 
-/// Taking a window's central pixel from it keeps float sums of squares exact enough.
+/// Subtracting a window's central pixel limits cancellation in the float sums of squares.
 HWY_INLINE float nearby_pixel(const GreyView& image, float x, float y) {
   return image.row(static_cast<int>(y))[static_cast<int>(x)];
 }
@@ -105,7 +105,11 @@ class Window {
     const float y = patch::on_level(task_->y, level);
     const float* warp = task_->warp;
     const bool plain = warp[0] == 1 && warp[1] == 0 && warp[2] == 0 && warp[3] == 1;
-    plain ? cut_plain(image, x, y) : cut_warped(image, x, y);
+    if (plain) {
+      cut_plain(image, x, y);
+    } else {
+      cut_warped(image, x, y);
+    }
     differentiate();
     return sums_;
   }

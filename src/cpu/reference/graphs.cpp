@@ -7,8 +7,8 @@
 namespace surefoot::reference {
 namespace {
 
-Mat3 weight_of(const Edge<Se2>& edge) { return edge.information.matrix(); }
-Mat6 weight_of(const Edge<Se3>& edge) { return edge.information; }
+Mat3 information_of(const Edge<Se2>& edge) { return edge.information.matrix(); }
+Mat6 information_of(const Edge<Se3>& edge) { return edge.information; }
 
 Vec3 error_between(const Edge<Se2>& edge, const Rigid2& a, const Rigid2& b) {
   const Eigen::Vector2d seen = Eigen::Rotation2Dd(-a.theta) * Eigen::Vector2d(b.x - a.x, b.y - a.y);
@@ -16,10 +16,10 @@ Vec3 error_between(const Edge<Se2>& edge, const Rigid2& a, const Rigid2& b) {
           std::remainder(b.theta - a.theta - edge.measured.theta, two_pi)};
 }
 
-/// The mean of the rotations on the way from none to `turn`.
-Mat3 mean_rotation(const Vec3& turn) {
-  const double angle = std::max(turn.norm(), 1e-100);
-  const Mat3 axis = skew(turn / angle);
+/// The left Jacobian of SO(3): the mean of Exp(s omega) for s from 0 to 1.
+Mat3 left_jacobian(const Vec3& omega) {
+  const double angle = std::max(omega.norm(), 1e-100);
+  const Mat3 axis = skew(omega / angle);
   return Mat3::Identity() + 2 * std::pow(std::sin(angle / 2), 2) / angle * axis +
          (1 - std::sin(angle) / angle) * axis * axis;
 }
@@ -27,9 +27,10 @@ Mat3 mean_rotation(const Vec3& turn) {
 Vec6 error_between(const Edge<Se3>& edge, const Rigid& a, const Rigid& b) {
   const Rigid error = edge.measured.to(a.to(b));
   const Eigen::AngleAxisd rotation(error.rotation);
-  const Vec3 turn = rotation.angle() * rotation.axis();
+  const Vec3 omega = rotation.angle() * rotation.axis();
   const bool is_prior = edge.from == world_node;
-  return (Vec6() << (is_prior ? error.translation : mean_rotation(turn).inverse() * error.translation), turn)
+  return (Vec6() << (is_prior ? error.translation : left_jacobian(omega).inverse() * error.translation),
+          omega)
       .finished();
 }
 
@@ -39,9 +40,9 @@ Rigid2 stepped(const Rigid2& pose, const Vec3& step) {
 }
 
 Rigid stepped(const Rigid& pose, const Vec6& step) {
-  const Vec3 turn = step.tail<3>();
-  return pose * Rigid{Eigen::AngleAxisd(turn.norm(), turn.normalized()).matrix(),
-                      mean_rotation(turn) * step.head<3>()};
+  const Vec3 omega = step.tail<3>();
+  return pose * Rigid{Eigen::AngleAxisd(omega.norm(), omega.normalized()).matrix(),
+                      left_jacobian(omega) * step.head<3>()};
 }
 
 template <class G>
@@ -50,7 +51,7 @@ class GaussNewton {
   explicit GaussNewton(GraphJob<G>& job) : job_(job) {}
 
   void run(Monitor& monitor) {
-    // Full steps may go uphill for a while. After that, they get shorter.
+    // This many full steps in a row may raise the cost. After that, each failure halves the step.
     constexpr int max_uphill = 4;
     Poses<G> poses = *job_.poses;
     DescentEnd& end = job_.result = {{cost_of(poses), false}, {}};
@@ -80,7 +81,7 @@ class GaussNewton {
     for (int index = 0; index < job_.edges.size(); ++index) {
       const auto& edge = job_.edges[index];
       const Vector error = error_between(edge, poses[edge.from], poses[edge.to]);
-      cost += error.dot(weight_of(edge) * error);
+      cost += error.dot(information_of(edge) * error);
     }
     return cost;
   }
@@ -114,7 +115,7 @@ class GaussNewton {
       const Vector error = error_between(edge, poses[edge.from], poses[edge.to]);
       const auto unknown = [&](int k) { return B * (k < B ? edge.from : edge.to) + k % B; };
       for (int row = 0; row < 2 * B; ++row) {
-        const Vector weighted = weight_of(edge) * jacobian.col(row);
+        const Vector weighted = information_of(edge) * jacobian.col(row);
         descent[unknown(row)] -= weighted.dot(error);
         for (int k = 0; k < 2 * B; ++k)
           entries.emplace_back(unknown(row), unknown(k), weighted.dot(jacobian.col(k)));

@@ -141,18 +141,18 @@ void add_upper(const Matrix& matrix, double* packed) {
 Eigen::Index nearest_surfel(const Level& target, const Vector3d& point, const Vector3d& normal,
                             const icp::Placement<double>& placement) {
   Eigen::Index found = -1;
-  double least = placement.gate * placement.gate;
+  double min_cost = placement.gate * placement.gate;
   for (int count = 1;; count *= 4) {
     double furthest = 0;
     for (const Eigen::Index candidate : target.nearest(point, count)) {
       furthest = (point - target.point(candidate)).squaredNorm();
       const double cost =
           furthest + placement.normal_weight * (1 - std::pow(normal.dot(target.plane(candidate).normal), 2));
-      if (cost >= least) continue;
-      least = cost;
+      if (cost >= min_cost) continue;
+      min_cost = cost;
       found = candidate;
     }
-    if (furthest >= least || count >= target.size()) return found;
+    if (furthest >= min_cost || count >= target.size()) return found;
   }
 }
 

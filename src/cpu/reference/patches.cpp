@@ -81,7 +81,7 @@ MatrixXd phase_correlation(const MatrixXd& t, const MatrixXd& s) {
     return MatrixXcd(fourier.lazyProduct(tapered)).lazyProduct(fourier);
   };
   MatrixXcd cross = spectrum(s).cwiseProduct(spectrum(t).conjugate());
-  cross.array() /= cross.array().abs() + patch::least_power;
+  cross.array() /= cross.array().abs() + patch::power_epsilon;
   const MatrixXcd inverse = fourier.conjugate();
   return MatrixXcd(inverse.lazyProduct(cross)).lazyProduct(inverse).real();
 }
@@ -129,7 +129,7 @@ State align_level(const MatrixXd& reference, const MatrixXd& source, const Vecto
   Matrix2d hessian;
   hessian << inner(g[0], g[0]), inner(g[0], g[1]), inner(g[0], g[1]), inner(g[1], g[1]);
   const double weakest = hessian.trace() / 2 - std::hypot((hessian(0, 0) - hessian(1, 1)) / 2, hessian(0, 1));
-  if (weakest <= patch::least_texture * patch::pixels) return State::flat;
+  if (weakest <= patch::min_texture * patch::pixels) return State::flat;
 
   Vector2d last = Vector2d::Zero();
   for (int iteration = 0; iteration < max_iterations; ++iteration) {
@@ -138,8 +138,7 @@ State align_level(const MatrixXd& reference, const MatrixXd& source, const Vecto
     tracked.quality = inner(t, s) / std::sqrt(energy(t) * energy(s));
     const double gain = std::sqrt(energy(s) / energy(t));
     const Vector2d step = -hessian.inverse() * Vector2d(inner(g[0], s), inner(g[1], s)) / gain;
-    tracked.position +=
-        (step.dot(last) < 0 ? 0.6 : 1) * std::min(1.0, patch::longest_step / step.norm()) * step;
+    tracked.position += (step.dot(last) < 0 ? 0.6 : 1) * std::min(1.0, patch::max_step / step.norm()) * step;
     last = step;
     if (step.norm() < tolerance) return State::ok;
   }

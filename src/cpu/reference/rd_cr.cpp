@@ -73,7 +73,7 @@ LowRankAndSparse accelerated_proximal_gradient(const Matches& w, int iterations)
            soft_thresholded(sparse - gradient / 2, lambda * mu / 2)};
     t_before = t;
     t = (1 + std::sqrt(1 + 4 * t * t)) / 2;
-    mu = std::max<double>(stereo::apg_continuation * mu, stereo::least_mu);
+    mu = std::max<double>(stereo::apg_continuation * mu, stereo::min_mu);
   }
   return now;
 }
@@ -86,7 +86,7 @@ LowRankAndSparse constrain_rank(const Matches& w, LowRankAndSparse parts, const 
     const Matches gradient = parts.low + parts.sparse - w;
     parts.low = SkinnySvd(parts.low - gradient).truncated(plan.rank);
     parts.sparse = soft_thresholded(parts.sparse - stereo::sparse_step * gradient, mu);
-    mu = std::max<double>(per_entry * gradient.norm() / plan.lambda, stereo::least_mu);
+    mu = std::max<double>(per_entry * gradient.norm() / plan.lambda, stereo::min_mu);
   }
   return parts;
 }
@@ -123,11 +123,11 @@ Split split_matches(const SplitJob& job, const SplitBatch& batch) {
 
   Split split;
   split.threshold = std::max(std::min(plan.max_threshold, static_cast<float>(sparse.lpNorm<1>() / job.count)),
-                             stereo::least_threshold);
+                             stereo::min_threshold);
   split.rows.resize(static_cast<std::size_t>(batch.rows()) * pitch);
   for (int k = 0; k < job.count; ++k) {
     split.rows[k] = static_cast<float>(sparse.col(k).lpNorm<1>());
-    if (split.rows[k] <= split.threshold && w(0, k) - w(2, k) > plan.least_disparity)
+    if (split.rows[k] <= split.threshold && w(0, k) - w(2, k) > plan.min_disparity)
       Eigen::Map<GammaMatrix>(split.gamma.data()) += measurement_of(w.col(k));
     for (int row = 0; batch.keep_parts && row < stereo::view_rows; ++row) {
       split.rows[(1 + row) * pitch + k] = static_cast<float>(low(row, k));

@@ -4,8 +4,8 @@
 
 namespace surefoot {
 
-/// The hot paths in plain double-precision Eigen. It shares no arithmetic with the other backends, so
-/// agreement with it means something.
+/// The hot paths in plain double-precision Eigen. It shares no arithmetic with the other backends, so it is
+/// an independent check of them.
 BackendPaths make_reference_backend();
 
 }  // namespace surefoot

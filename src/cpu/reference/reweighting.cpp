@@ -17,8 +17,8 @@ struct MotionEquations {
   double cost = 0;
 };
 
-/// Of (x, y, d), for a left perturbation of the motion that brought the point there.
-Eigen::Matrix<double, 3, 6> flow_at(const Vec3& seen) {
+/// The Jacobian of (x, y, d), for a left perturbation of the motion that brought the point there.
+Eigen::Matrix<double, 3, 6> projection_jacobian(const Vec3& seen) {
   const Vec3 ray(seen.x(), seen.y(), 1);
   Eigen::Matrix<double, 3, 6> of_ray;
   of_ray << seen.z() * Mat3::Identity(), -skew(ray);
@@ -38,7 +38,7 @@ MotionEquations weigh_matches(const FitJob& job, const Rigid& motion, double sca
     const Vec3 after(match[3 * pitch], match[4 * pitch], match[5 * pitch]);
     const Vec3& t = motion.translation;
     const Vec3 q = motion.rotation * Vec3(before.x(), before.y(), 1) + before.z() * t;
-    const double s = 1 / std::max<double>(q.z(), stereo::least_depth_ratio);
+    const double s = 1 / std::max<double>(q.z(), stereo::min_depth_ratio);
     const Vec3 predicted = s * Vec3(q.x(), q.y(), before.z());
     Mat3 a = s * Mat3::Identity();
     a.col(2) = s * (Vec3(t.x(), t.y(), 1) - t.z() * predicted);
@@ -46,12 +46,12 @@ MotionEquations weigh_matches(const FitJob& job, const Rigid& motion, double sca
     const Mat3 information = (variance + a * variance * a.transpose()).inverse();
     const Vec3 error = predicted - after;
     const double squared =
-        std::max(error.dot(information * error), q.z() < stereo::least_depth_ratio ? 1.0 : 0.0);
+        std::max(error.dot(information * error), q.z() < stereo::min_depth_ratio ? 1.0 : 0.0);
     job.residuals[k] = static_cast<float>(squared);
 
     const double weight = job.weights[k] * std::pow(std::max(1 - squared / (scale * scale), 0.0), 2);
     const Eigen::Matrix<double, 3, 6> jacobian =
-        flow_at(predicted + slack * (variance * information * error - error));
+        projection_jacobian(predicted + slack * (variance * information * error - error));
     sums.hessian += weight * jacobian.transpose() * information * jacobian;
     sums.gradient += weight * jacobian.transpose() * information * error;
     sums.weight += weight;
@@ -60,8 +60,8 @@ MotionEquations weigh_matches(const FitJob& job, const Rigid& motion, double sca
   return sums;
 }
 
-Mat3 cayley(const Vec3& turn) {
-  return (Mat3::Identity() - skew(turn / 2)).inverse() * (Mat3::Identity() + skew(turn / 2));
+Mat3 cayley(const Vec3& omega) {
+  return (Mat3::Identity() - skew(omega / 2)).inverse() * (Mat3::Identity() + skew(omega / 2));
 }
 
 }  // namespace

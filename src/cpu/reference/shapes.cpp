@@ -16,11 +16,11 @@ Vec3 angles_between(Vec3 line, Vec3 u, Vec3 n) {
     line = -line;
   }
   const Vec3 v =
-      line.cross(u) / std::sqrt(std::max<double>(1 - std::pow(u.dot(line), 2), least_squared_sine));
+      line.cross(u) / std::sqrt(std::max<double>(1 - std::pow(u.dot(line), 2), squared_sine_epsilon));
   const double x = u.dot(n);
   const double y = u.cross(v).dot(n);
   return {u.dot(line), v.dot(n),
-          std::copysign((1 - x / (std::abs(x) + std::abs(y) + least_squared_sine)) / 2, y)};
+          std::copysign((1 - x / (std::abs(x) + std::abs(y) + squared_sine_epsilon)) / 2, y)};
 }
 
 Bins as_shares(const Bins& bins) { return bins.sum() > 0 ? Bins(3 * bins / bins.sum()) : bins; }
@@ -37,7 +37,7 @@ ShapeHistograms shape_histograms(const ShapeCloud& cloud, float radius) {
     for (int other = 0; other < cloud.size(); ++other) {
       const Vec3 line = vector_at(0, other) - vector_at(0, k);
       if (other == k || line.norm() >= radius) continue;
-      const double distance = std::sqrt(line.squaredNorm() + least_squared_distance * radius * radius);
+      const double distance = std::sqrt(line.squaredNorm() + squared_distance_epsilon * radius * radius);
       neighbours[k].emplace_back(other, distance);
       const Vec3 angles = angles_between(line / distance, vector_at(3, k), vector_at(3, other));
       for (int a = 0; a < 3; ++a)

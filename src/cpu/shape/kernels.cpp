@@ -23,7 +23,7 @@ using PaddedHistogram = std::array<float, padded(shape_bins)>;
 
 /// One point's later neighbours, packed.
 struct Neighbourhood {
-  explicit Neighbourhood(std::size_t most) : index(most + packet_lanes), weight(index.size()) {
+  explicit Neighbourhood(std::size_t capacity) : index(capacity + packet_lanes), weight(index.size()) {
     values.fill(weight);
     bins.fill(index);
   }
@@ -63,12 +63,12 @@ void find_later_neighbours(const Columns& columns, int first, int end, float rad
 /// end.
 void bin_angles(const float (&normal)[3], float radius, Neighbourhood& near) {
   const Lanes one = splat(1);
-  const Lanes tiny = splat(least_squared_sine);
+  const Lanes tiny = splat(squared_sine_epsilon);
   const Lanes a[] = {splat(normal[0]), splat(normal[1]), splat(normal[2])};
   for (int at = 0; at < near.count; at += packet_lanes) {
     Lanes line[3];
     Lanes b[3];
-    Lanes squared = splat(least_squared_distance * radius * radius);
+    Lanes squared = splat(squared_distance_epsilon * radius * radius);
     for (int k = 0; k < 3; ++k) {
       line[k] = load(&near.values[k][at]);
       b[k] = load(&near.values[3 + k][at]);

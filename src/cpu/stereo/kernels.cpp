@@ -44,7 +44,7 @@ HWY_INLINE Real where_above(Real a, Real b, Real value) {
 #include "kernels/stereo/fit-inl.hpp"
 #include "kernels/stereo/split-inl.hpp"
 
-struct LoneTeam {
+struct SingleThreadTeam {
   static constexpr int rank() { return 0; }
   static constexpr int size() { return 1; }
   static void sync() {}
@@ -82,13 +82,13 @@ struct LoneTeam {
 
 void split_arrays(const stereo::SplitArrays& arrays, const stereo::SplitPlan& plan, stereo::SplitSums& sums) {
   stereo::SplitState state{};
-  split_frame(LoneTeam(), arrays, plan, state, sums);
+  split_frame(SingleThreadTeam(), arrays, plan, state, sums);
 }
 
 stereo::Fit fit_job(const FitJob& job) {
   stereo::FitState state{};
-  fit_frame(LoneTeam(), {job.points, job.weights, job.residuals, stereo::pitch_of(job.count)}, job.start,
-            job.schedule, state);
+  fit_frame(SingleThreadTeam(), {job.points, job.weights, job.residuals, stereo::pitch_of(job.count)},
+            job.start, job.schedule, state);
   return state.fit;
 }
 

@@ -26,7 +26,7 @@ std::vector<int> draw_matches(const FitJob& whole, const stereo::Sampling& sampl
     // Without a branch, which could not be predicted.
     gathered = std::bit_cast<float>(std::bit_cast<int>(gathered) & (takes - 1));
   }
-  taken = std::min(taken, sampling.most_count);
+  taken = std::min(taken, sampling.max_count);
   weights.resize(taken);
   weights.resize(stereo::pitch_of(taken));
   drawn.resize(taken);
@@ -43,7 +43,7 @@ std::vector<float> gather_matches(const FitJob& whole, std::span<const int> draw
   return rows;
 }
 
-std::vector<float> limited_pulls(const FitJob& sample, float least) {
+std::vector<float> leverage_weights(const FitJob& sample, float min_disparity) {
   const int pitch = stereo::pitch_of(sample.count);
   const float* before = sample.points + 2 * pitch;
   const float* after = sample.points + 5 * pitch;
@@ -52,11 +52,12 @@ std::vector<float> limited_pulls(const FitJob& sample, float least) {
   for (int k = 0; k < sample.count; k += stereo::typical_spacing(sample.count)) sorted.push_back(before[k]);
   const auto third = sorted.begin() + std::ssize(sorted) / 3;
   std::ranges::nth_element(sorted, third);
-  const float typical = std::max(*third, least);
-  std::vector<float> pulls(pitch);
+  const float typical = std::max(*third, min_disparity);
+  std::vector<float> search_weights(pitch);
   for (int k = 0; k < pitch; ++k)
-    pulls[k] = stereo::limited_pull(sample.weights[k], before[k], after[k], typical, least);
-  return pulls;
+    search_weights[k] =
+        stereo::leverage_weight(sample.weights[k], before[k], after[k], typical, min_disparity);
+  return search_weights;
 }
 
 }  // namespace
@@ -65,7 +66,7 @@ Searched search_motion(const SearchJob& job) {
   Searched found;
   FitJob sample = job.whole;
   std::vector<float> rows;
-  if (job.sampling.stride == 0 && sample.count <= job.sampling.most_count &&
+  if (job.sampling.stride == 0 && sample.count <= job.sampling.max_count &&
       std::count(sample.weights, sample.weights + sample.count, 0.0F) == 0) {
     found.weights.assign(sample.weights, sample.weights + stereo::pitch_of(sample.count));
   } else {
@@ -75,10 +76,10 @@ Searched search_motion(const SearchJob& job) {
     sample.weights = found.weights.data();
     sample.count = static_cast<int>(drawn.size());
   }
-  if (sample.count < job.sampling.least_count) return {};
-  const std::vector<float> pulls = limited_pulls(sample, job.sampling.least_disparity);
-  found.residuals.resize(pulls.size());
-  sample.weights = pulls.data();
+  if (sample.count < job.sampling.min_count) return {};
+  const std::vector<float> search_weights = leverage_weights(sample, job.sampling.min_disparity);
+  found.residuals.resize(search_weights.size());
+  sample.weights = search_weights.data();
   sample.residuals = found.residuals.data();
   found.fit = fit_motion(sample);
   return found;

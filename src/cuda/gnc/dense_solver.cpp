@@ -30,7 +30,7 @@ DenseSolver::DenseSolver(Gpu& gpu, const GncView& view, const GncGrid& grid)
     }
     carve(Carver(gpu.workspace.reserve(bytes)));
   };
-  // The size query wants the matrix's address, and its answer moves the matrix.
+  // The size query needs the matrix's address. Reserving the workspace may then reallocate the matrix.
   reserve();
   check(
       cusolverDnDpotrf_bufferSize(gpu.solver(), triangle, view.rows, matrix_, view.rows, &workspace_doubles_),

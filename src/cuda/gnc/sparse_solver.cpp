@@ -72,8 +72,8 @@ bool SparseSolver::solve(double mu, int max_iterations, Monitor& monitor) {
     for (const int end = std::min(iteration + iterations_per_test, max_iterations); iteration < end;
          ++iteration) {
       const int now = iteration % 2;
-      check(grid_->turn(sums_->slot(now), iteration == 0 ? nullptr : sums_->slot(1 - now)),
-            "launching a turn");
+      check(grid_->update_direction(sums_->slot(now), iteration == 0 ? nullptr : sums_->slot(1 - now)),
+            "launching a direction update");
       multiply();
       check(grid_->advance(sums_->slot(now), sums_->slot(curvature_slot)), "launching a step");
       precondition(1 - now);

@@ -19,7 +19,7 @@ void carve_inputs(const PackedGnc& problem, Carver& carver, GncView& view) {
   view.links = carver.take<GncLink>(c.suspects);
   view.weights = carver.take<double>(c.weights.size());
   view.differences = carver.take<double>(c.differences.size());
-  view.least_weights = carver.take<double>(c.suspects);
+  view.min_weights = carver.take<double>(c.suspects);
   view.incidence_start = carver.take<int>(problem.incidence_start.size());
   view.incidences = carver.take<GncIncidence>(problem.incidences.size());
   view.row_start = carver.take<int>(problem.row_start.size());
@@ -108,7 +108,7 @@ void GncTransfer::stage(const PackedGnc& problem, const GncView& view) const {
       differences[d * view.edges + edge] = c.differences[edge * view.dimension + d];
   }
   std::ranges::copy(c.weights, on_host(view.weights));
-  std::ranges::copy(c.least_weights, on_host(view.least_weights));
+  std::ranges::copy(c.min_weights, on_host(view.min_weights));
   std::ranges::copy(problem.incidence_start, on_host(view.incidence_start));
   std::ranges::copy(problem.incidences, on_host(view.incidences));
   std::ranges::copy(problem.row_start, on_host(view.row_start));

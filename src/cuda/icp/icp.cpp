@@ -16,10 +16,10 @@ constexpr std::size_t max_group_points = 1 << 24;
 constexpr std::size_t max_pairs_in_launch = 65535;
 
 template <class Item, class Work>
-auto in_parts(std::span<const Item> items, std::size_t most, Work work) {
+auto in_parts(std::span<const Item> items, std::size_t max_items, Work work) {
   decltype(work(items)) results;
-  for (std::size_t first = 0; first < items.size(); first += most) {
-    const auto part = work(items.subspan(first, std::min(most, items.size() - first)));
+  for (std::size_t first = 0; first < items.size(); first += max_items) {
+    const auto part = work(items.subspan(first, std::min(max_items, items.size() - first)));
     results.insert(results.end(), part.begin(), part.end());
   }
   return results;

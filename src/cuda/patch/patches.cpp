@@ -53,18 +53,18 @@ void refine_part(Gpu& gpu, const PatchPart& part, const patch::Plan& plan, patch
   };
   std::memcpy(staged(arrays.levels), levels.data(), levels.size() * sizeof(ImageLevel));
   std::memcpy(staged(arrays.tasks), part.tasks.data(), part.tasks.size() * sizeof(patch::Task));
-  int most_pixels = 1;
+  int max_pixels = 1;
   for (std::size_t k = 0; const GreyView& image : part.images) {
     std::byte* row = staged(levels[plan.levels * k++].pixels);
     for (int y = 0; y < image.height; ++y, row += row_pitch(image.width))
       std::memcpy(row, image.row(y), image.width);
-    most_pixels = std::max(most_pixels, image.width * image.height);
+    max_pixels = std::max(max_pixels, image.width * image.height);
   }
 
   gpu.upload(device, host, upload_bytes);
   for (int level = 1; level < plan.levels; ++level) {
     check(launch_patch_halve(arrays.levels, plan.levels, static_cast<int>(part.images.size()), level,
-                             (most_pixels >> 2 * level) + 1, gpu.stream()),
+                             (max_pixels >> 2 * level) + 1, gpu.stream()),
           "building pyramids");
   }
   if (plan.search != patch::Search::none)

@@ -124,7 +124,7 @@ void fit_part(Gpu& gpu, std::span<const FitJob> jobs, std::size_t columns, stere
 constexpr int search_device_rows = search_output_rows + search_work_rows + 1;
 
 int sample_room(const SearchJob& job) {
-  return stereo::pitch_of(std::min(job.whole.count, job.sampling.most_count));
+  return stereo::pitch_of(std::min(job.whole.count, job.sampling.max_count));
 }
 
 void search_part(Gpu& gpu, std::span<const SearchJob> jobs, std::size_t columns, Searched* found) {
@@ -167,7 +167,7 @@ void search_part(Gpu& gpu, std::span<const SearchJob> jobs, std::size_t columns,
   for (std::size_t k = 0; k < jobs.size(); ++k) {
     const auto& [fit, count] = host.results[k];
     const int pitch = stereo::pitch_of(count);
-    if (count >= jobs[k].sampling.least_count)
+    if (count >= jobs[k].sampling.min_count)
       found[k] = {fit, {rows, rows + pitch}, {rows + pitch, rows + 2 * pitch}};
     rows += search_output_rows * sample_room(jobs[k]);
   }

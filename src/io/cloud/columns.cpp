@@ -88,8 +88,8 @@ void check_point_count(const TextFile& file, std::uint64_t count) {
 
 void reserve_text_rows(const TextFile& file, std::size_t count, const CloudColumns& columns,
                        PointCloud& cloud) {
-  constexpr std::size_t shortest_row = std::string_view("0 0 0").size();
-  if (count > file.bytes_left() / shortest_row) {
+  constexpr std::size_t min_row_bytes = std::string_view("0 0 0").size();
+  if (count > file.bytes_left() / min_row_bytes) {
     file.fail("the header promises {}, but only {} follow; is the file truncated?", counted(count, "point"),
               counted(file.bytes_left(), "byte"));
   }

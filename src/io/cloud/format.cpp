@@ -37,7 +37,7 @@ bool is_graph_record(const TextFile& file) {
 FileContent identify_text(TextFile file) {
   if (!file.next_line()) return FileContent::other_text;
   if (file.field_count() == 1 && file.keyword(0) == "PLY") return FileContent::ply;
-  // A table's title could start with any one of PCD's keywords, so it takes two.
+  // A table's title could start with any one of PCD's keywords, so require two of them.
   bool has_fields = false;
   do {
     const std::string word = file.keyword(0);

@@ -10,7 +10,7 @@ namespace surefoot {
 namespace {
 
 /// LZF's longest back-reference turns 3 bytes into 264.
-constexpr std::size_t most_lzf_expansion = 88;
+constexpr std::size_t max_lzf_expansion = 88;
 
 PointCloud read_ascii_pcd(TextFile file) {
   const PcdHeader header = read_pcd_header(file);
@@ -76,7 +76,7 @@ PointCloud read_compressed_pcd(const TextFile& file, const PcdHeader& header, st
   // PCL leaves padding fields out of the stream; other writers keep them.
   const bool with_padding = unpacked == header.points * pcd_point_bytes(header, true);
   if (unpacked != header.points * pcd_point_bytes(header, with_padding) ||
-      unpacked > packed * most_lzf_expansion) {
+      unpacked > packed * max_lzf_expansion) {
     file.fail("the header promises {}, which the compressed data does not hold",
               counted(header.points, "point"));
   }

@@ -20,13 +20,13 @@ constexpr std::string_view bin_floats_advice =
 constexpr StoredType raw_float{'F', 4};
 /// Positions alone, KITTI's with a reflectance, and those with a ring or a time as well.
 constexpr std::array<std::size_t, 3> usual_widths{3, 4, 5};
-/// Wider cuts are tried only to notice that none of the usual ones is right.
-constexpr std::size_t widest_cut = 16;
-/// Every width up to `widest_cut` divides this.
-constexpr std::size_t multiple_of_all_cuts = 720720;
-/// Decisive on real scans, and under a millisecond of work.
-constexpr std::size_t most_float_samples = 8192;
-/// Few, so that a file of twenty points fills them.
+/// Widths up to this are tested only to detect that none of the usual ones is right.
+constexpr std::size_t max_width = 16;
+/// Every width up to `max_width` divides this.
+constexpr std::size_t multiple_of_all_widths = 720720;
+/// More samples detect the width more surely. This many suffice on real scans, and take under a millisecond.
+constexpr std::size_t max_float_samples = 8192;
+/// The number of quantile bins. It is small, so that a file of twenty points has samples in each.
 constexpr std::size_t value_bands = 8;
 
 struct FloatSample {
@@ -37,8 +37,8 @@ struct FloatSample {
 
 std::vector<FloatSample> sample_floats(std::string_view bytes) {
   const std::size_t count = bytes.size() / raw_float.bytes;
-  std::size_t step = count / most_float_samples + 1;
-  while (std::gcd(step, multiple_of_all_cuts) != 1) ++step;  // So that it visits every column alike.
+  std::size_t step = count / max_float_samples + 1;
+  while (std::gcd(step, multiple_of_all_widths) != 1) ++step;  // So that it visits every column alike.
   std::vector<FloatSample> samples;
   for (std::size_t k = 0; k < count; k += step) {
     const double value = load_value(bytes.data() + k * raw_float.bytes, raw_float, std::endian::little);
@@ -64,8 +64,8 @@ bool look_like_floats(const std::vector<FloatSample>& samples) {
 /// The G statistic for a value's band depending on its column, less what chance can give. Positive is
 /// evidence.
 double column_contrast(const std::vector<FloatSample>& samples, std::size_t width) {
-  std::array<std::array<double, value_bands>, widest_cut> counts{};
-  std::array<double, widest_cut> in_column{};
+  std::array<std::array<double, value_bands>, max_width> counts{};
+  std::array<double, max_width> in_column{};
   std::array<double, value_bands> in_band{};
   for (const FloatSample& sample : samples) {
     ++counts[sample.position % width][sample.band];
@@ -91,15 +91,16 @@ std::size_t width_from_values(const std::string& name, std::string_view bytes) {
     fail("{}: the bytes do not look like 32-bit little-endian floats; if they are, {}", name,
          bin_floats_advice);
   }
-  std::array<double, widest_cut + 1> contrast{};
-  for (std::size_t width = 2; width <= widest_cut; ++width) contrast[width] = column_contrast(samples, width);
+  std::array<double, max_width + 1> contrast{};
+  for (std::size_t width = 2; width <= max_width; ++width) contrast[width] = column_contrast(samples, width);
   const double strongest = std::ranges::max(contrast);
   if (strongest <= 0) return 0;
   const std::size_t best =
       std::ranges::max(usual_widths, {}, [&](std::size_t width) { return contrast[width]; });
-  // A multiple of the true width adds a little where beams alternate; half the true width loses far more.
-  constexpr double least_share = 0.7;
-  if (contrast[best] < least_share * strongest)
+  // The chosen width needs this share of the best contrast. A multiple of the true width scores a little
+  // higher where beams alternate, and half the true width scores far lower.
+  constexpr double min_share = 0.7;
+  if (contrast[best] < min_share * strongest)
     fail("{}: the points do not seem to have 3, 4 or 5 floats; {}", name, bin_floats_advice);
   return best;
 }

@@ -13,7 +13,7 @@ namespace surefoot {
 namespace {
 
 /// Position, normal, colour and a few more; the widest raw dumps in use have twelve.
-constexpr int most_bin_floats = 16;
+constexpr int max_bin_floats = 16;
 
 bool has_cloud_extension(const std::filesystem::path& path) {
   constexpr std::array<std::string_view, 8> extensions{".PCD", ".PLY", ".BIN", ".XYZ",
@@ -24,10 +24,10 @@ bool has_cloud_extension(const std::filesystem::path& path) {
 }  // namespace
 
 PointCloud read_point_cloud(const std::filesystem::path& path, const ReadCloudOptions& options) {
-  if (options.bin_floats != 0 && (options.bin_floats < 3 || options.bin_floats > most_bin_floats)) {
+  if (options.bin_floats != 0 && (options.bin_floats < 3 || options.bin_floats > max_bin_floats)) {
     fail(
         "--bin-floats (ReadCloudOptions::bin_floats) must lie between 3 and {}, or be 0 to detect it, not {}",
-        most_bin_floats, options.bin_floats);
+        max_bin_floats, options.bin_floats);
   }
   const std::string name = path.string();
   const std::string extension = extension_of(path);

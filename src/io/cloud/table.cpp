@@ -61,7 +61,8 @@ class PointTableReader {
            (file_.cell_count() == 1 || !header_.names_coordinates());
   }
 
-  /// With its label in a column that is not read, it would pass for a point.
+  /// Detects a row of totals or means. If its label is in an unused column, it would otherwise be read as a
+  /// point.
   [[nodiscard]] bool is_summary_row() const {
     if (file_.bytes_left() > summary_bytes) return false;
     const std::string label = plain_column_name(file_.field(0));

@@ -8,8 +8,8 @@
 namespace surefoot {
 namespace {
 
-/// Instruments write a few dozen lines above their data; a file with this many is prose.
-constexpr std::size_t most_heading_lines = 1000;
+/// Instruments write a few dozen lines above their data; a file with this many is refused.
+constexpr std::size_t max_heading_lines = 1000;
 
 struct HeadingCells {
   char separator = ' ';
@@ -60,7 +60,7 @@ void TableHeader::add_line(TextFile& file) {
   const bool is_comment = file.field_count() == 0;
   const bool names_axes = heading_names_axes(file.raw_line());
   if (is_comment && !names_axes) return;
-  if (lines_.size() == most_heading_lines)
+  if (lines_.size() == max_heading_lines)
     file.fail("there are still no rows of numbers; this is not a point cloud");
   lines_.push_back({file.line_number(), std::string(file.raw_line()), is_comment});
   if (names_axes && !is_comment && split_heading(file.raw_line()).separator == ',') file.separate_at_commas();
@@ -107,7 +107,7 @@ std::optional<CloudColumns> TableHeader::choose_columns(const TextFile& file,
 
   const HeadingCells heading = split_heading(naming->text);
   if (heading_fits_row(heading, file)) return require_cloud_columns(heading.names, file, naming->number);
-  // A sentence that mentions x, y and z is no header.
+  // The line may be a sentence that mentions x, y and z, rather than a header.
   const bool may_be_prose =
       naming->is_comment || (heading.separator == ' ' && file.field_count() == 3 && heading.names.size() > 3);
   if (!may_be_prose) {

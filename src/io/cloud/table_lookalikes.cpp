@@ -7,8 +7,8 @@ namespace {
 
 /// Passes numbers rounded to three decimals. Points do not come this close to a rotation by chance.
 constexpr double lookalike_tolerance = 5e-3;
-/// A few made-up points may well have x = 1, 2, 3.
-constexpr std::size_t fewest_rows_for_a_trend = 6;
+/// Shorter tables are not tested for an index or time column, since a few test points may have x = 1, 2, 3.
+constexpr std::size_t min_trend_rows = 6;
 
 bool rows_are_orthonormal(const Eigen::Vector3d& a, const Eigen::Vector3d& b, const Eigen::Vector3d& c) {
   Eigen::Matrix3d matrix;
@@ -21,8 +21,7 @@ bool first_column_steps(const std::vector<Eigen::Vector3d>& points, const Test& 
   const auto breaks = [&](const Eigen::Vector3d& a, const Eigen::Vector3d& b) {
     return !test(b.x() - a.x());
   };
-  return points.size() >= fewest_rows_for_a_trend &&
-         std::ranges::adjacent_find(points, breaks) == points.end();
+  return points.size() >= min_trend_rows && std::ranges::adjacent_find(points, breaks) == points.end();
 }
 
 }  // namespace

@@ -33,13 +33,13 @@ void blank_what_json_forbids(std::string& text) {
 
 nlohmann::json parse_json(const std::string& name, std::string bytes) {
   using Event = nlohmann::json::parse_event_t;
-  constexpr int deepest = 64;
+  constexpr int max_depth = 64;
   std::string text = decode_text(std::move(bytes));
   if (text.find('\0') != std::string::npos) fail("{}: this is a binary file, not JSON", name);
   blank_what_json_forbids(text);
   std::vector<std::set<std::string>> keys;
   const auto watch = [&](int depth, Event event, const nlohmann::json& parsed) {
-    if (depth > deepest) fail("{}: lists and objects nest more than {} deep", name, deepest);
+    if (depth > max_depth) fail("{}: lists and objects nest more than {} deep", name, max_depth);
     if (event == Event::object_start) keys.emplace_back();
     if (event == Event::object_end) keys.pop_back();
     if (event == Event::key && !keys.back().insert(upper_case(parsed.get<std::string>())).second)
@@ -107,20 +107,19 @@ Pose3d JsonValue::pose() const {
   if (numbers.size() != 12 && numbers.size() != 16) fail("should be 3 or 4 rows of 4 numbers");
   Eigen::Matrix4d matrix = Eigen::Matrix4d::Identity();
   for (int k = 0; k < std::ssize(numbers); ++k) matrix(k / 4, k % 4) = numbers[k];
-  // It passes a rotation typed with two decimals.
-  constexpr double rounding = 0.01;
   const Mat3 rotation = nearest_rotation(matrix.topLeftCorner<3, 3>());
-  if ((rotation - matrix.topLeftCorner<3, 3>()).isZero(rounding)) matrix.topLeftCorner<3, 3>() = rotation;
+  if ((rotation - matrix.topLeftCorner<3, 3>()).isZero(typed_rotation_tolerance))
+    matrix.topLeftCorner<3, 3>() = rotation;
   if (const char* fault = rigid_fault(matrix)) fail(fault);
   return Rigid{rotation, matrix.topRightCorner<3, 1>()}.isometry();
 }
 
 void JsonValue::warn_of_other_keys(std::initializer_list<std::string_view> known,
                                    std::vector<std::string>& warnings) const {
-  constexpr std::size_t most_warnings = 10;
+  constexpr std::size_t max_warnings = 10;
   if (!value_->is_object()) fail("should be an object");
   for (const auto& entry : value_->items()) {
-    if (warnings.size() < most_warnings && std::ranges::none_of(known, [&](std::string_view key) {
+    if (warnings.size() < max_warnings && std::ranges::none_of(known, [&](std::string_view key) {
           return upper_case(key) == upper_case(entry.key());
         }))
       warnings.push_back(

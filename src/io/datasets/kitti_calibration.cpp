@@ -19,7 +19,8 @@ CalibrationFile::CalibrationFile(TextFile file) : file_(std::move(file)) {
       label = file_.keyword(0);
       if (label.ends_with(':')) label.pop_back();
       first = file_.field_count() > 1 && file_.field(1) == ":" ? 2 : 1;
-      // Left to itself, a damaged first number would give the next row this one's name.
+      // Fail on a damaged first number. Otherwise it would be read as a label, and later rows would be
+      // misnamed.
       if (label[0] < 'A' && !file_.is_title()) file_.number(0);
     }
     Row row{{}, file_.line_number(), {}};

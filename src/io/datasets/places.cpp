@@ -14,9 +14,9 @@
 namespace surefoot {
 namespace {
 
-/// Runs `action`, and gives its Error the value's place.
+/// Runs `action`, and adds the value's location in the file to any Error.
 template <class Action>
-auto blaming(const JsonValue& value, Action action) {
+auto with_location(const JsonValue& value, Action action) {
   try {
     return action();
   } catch (const Error& error) {
@@ -26,7 +26,7 @@ auto blaming(const JsonValue& value, Action action) {
 
 Camera camera_from(const JsonValue& value) {
   const Camera camera{value["fx"].number(), value["fy"].number(), value["cx"].number(), value["cy"].number()};
-  blaming(value, [&] { validate_camera(camera, "it"); });
+  with_location(value, [&] { validate_camera(camera, "it"); });
   return camera;
 }
 
@@ -73,7 +73,7 @@ class PlacesReader {
                                      {"rotation", &rig.rotation_deviation}}) {
       if (given.has(key)) *field = given[key].number();
     }
-    blaming(given, [&] { rig.validate(); });
+    with_location(given, [&] { rig.validate(); });
   }
 
   [[nodiscard]] std::filesystem::path file_from(const JsonValue& value) const {
@@ -88,7 +88,7 @@ class PlacesReader {
   [[nodiscard]] SensorState state_from(const JsonValue& view, std::size_t places) const {
     SensorState state;
     if (route_ && view.has("time"))
-      state = blaming(view, [&, time = view["time"].number()] { return route_->at(time); });
+      state = with_location(view, [&, time = view["time"].number()] { return route_->at(time); });
     // One place needs no odometry.
     if (view.has("T_world_sensor") || (places > 1 && !(route_ && view.has("time"))))
       state.T_world_sensor = view["T_world_sensor"].pose();

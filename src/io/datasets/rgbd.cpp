@@ -87,7 +87,7 @@ Sequence read_seven_scenes(const std::filesystem::path& folder) {
 Sequence read_tum_rgbd(const std::filesystem::path& folder) {
   // Depth is registered to colour, and the publishers advise these intrinsics for all their cameras.
   const DepthCamera depth{intrinsics_in(folder, {525, 525, 319.5, 239.5}), 1.0 / 5000};
-  constexpr double longest_delay = 0.02;
+  constexpr double max_delay = 0.02;
   Sequence sequence;
   sequence.rig.camera = depth.camera;
   std::optional<Trajectory> route;
@@ -102,8 +102,7 @@ Sequence read_tum_rgbd(const std::filesystem::path& folder) {
     if (nearest == depths.end() ||
         (nearest != depths.begin() && time - nearest[-1].first < nearest->first - time))
       --nearest;
-    if (std::abs(nearest->first - time) > longest_delay || (route && !route->covers(nearest->first)))
-      continue;
+    if (std::abs(nearest->first - time) > max_delay || (route && !route->covers(nearest->first))) continue;
     SensorState state = route ? route->at(nearest->first) : SensorState{};
     state.image_delay = time - nearest->first;
     sequence.frames.push_back(rgbd_frame(frame, images[frame].second, nearest->second, depth, state));

@@ -18,7 +18,7 @@ Edge2Format detect_edge2_format(std::span<const Edge2Numbers> lines, const TextF
   const auto toro = std::ranges::count_if(lines, [](const Edge2Numbers& n) {
     return classify_information(edge2_information(n, Edge2Format::toro)) == Definiteness::definite;
   });
-  // Any triangle is the root of something, but a Cholesky factor has a positive diagonal.
+  // R'R is semidefinite for any triangular R, so test for the positive diagonal of a Cholesky factor instead.
   const auto isam =
       std::ranges::count_if(lines, [](const Edge2Numbers& n) { return n[0] > 0 && n[3] > 0 && n[5] > 0; });
 

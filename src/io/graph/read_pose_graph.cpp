@@ -170,9 +170,9 @@ class GraphReader {
     }
     const bool untagged = tag.empty() || file_.is_number(0);
     if (untagged && first_untagged_line_ == 0 && begun) first_untagged_line_ = file_.line_number();
-    constexpr std::size_t most_tags = 12;
+    constexpr std::size_t max_tags = 12;
     const std::string name = untagged ? "numbers without a tag" : printable(tag);
-    ++skipped_[skipped_.size() < most_tags || skipped_.contains(name) ? name : "others"];
+    ++skipped_[skipped_.size() < max_tags || skipped_.contains(name) ? name : "others"];
   }
 
   void note_dimension(bool spatial, bool either) {

@@ -40,7 +40,7 @@ void append_quaternion_pose(std::string& text, const Pose3d& pose) {
 }
 
 void append_information(std::string& text, const Matrix6d& information, InformationScale scale) {
-  // GTSAM factors the matrix without checking that it could.
+  // GTSAM takes the Cholesky factor without checking that the matrix is positive definite.
   const Matrix6d definite = barely_definite(information);
   const Matrix6d scaled = scale == InformationScale::g2o ? to_g2o_information(definite) : definite;
   for (int a = 0; a < 6; ++a) {

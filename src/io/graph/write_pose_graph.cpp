@@ -34,7 +34,7 @@ const char* pose_fault(const Pose2d& pose) {
 }
 const char* pose_fault(const Pose3d& pose) { return rigid_fault(pose.matrix()); }
 
-/// What the readers would refuse, or would take for another pose, must not replace a good file.
+/// Throws before writing if a pose would not read back, so that an existing file is not replaced.
 template <class Vertex>
 void check_writable(const std::filesystem::path& path, const std::vector<Vertex>& vertices) {
   for (const Vertex& vertex : vertices) {

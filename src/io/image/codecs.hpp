@@ -19,8 +19,8 @@ Image decode_jpeg(std::string_view bytes);
 std::string encode_png(const ImageView& image);
 
 /// Throws Error past the limits, or if a file of `file_bytes` cannot hold that much when it is compressed
-/// `best_ratio` times.
+/// `max_ratio` times.
 Image allocate_image(std::size_t width, std::size_t height, PixelFormat format, std::size_t file_bytes,
-                     std::size_t best_ratio);
+                     std::size_t max_ratio);
 
 }  // namespace surefoot

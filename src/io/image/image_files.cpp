@@ -43,12 +43,12 @@ Image decode_pnm(std::string_view bytes) {
 }  // namespace
 
 Image allocate_image(std::size_t width, std::size_t height, PixelFormat format, std::size_t file_bytes,
-                     std::size_t best_ratio) {
+                     std::size_t max_ratio) {
   if (width == 0 || height == 0) fail("the image has no pixels");
   if (!limits::fits_image(width, height))
     fail("the image has {} x {} pixels; {}", width, height, limits::image_limits);
   const std::size_t size = width * height * pixel_bytes(format);
-  if (size > file_bytes * best_ratio) fail("the file is too short for {} x {} pixels", width, height);
+  if (size > file_bytes * max_ratio) fail("the file is too short for {} x {} pixels", width, height);
   return {static_cast<int>(width), static_cast<int>(height), format, std::vector<std::uint8_t>(size)};
 }
 

@@ -15,7 +15,7 @@ namespace surefoot {
 namespace {
 
 /// A block of 16 x 16 colour pixels takes at least six bits.
-constexpr std::size_t best_jpeg_ratio = 1024;
+constexpr std::size_t max_jpeg_ratio = 1024;
 
 class JpegDecoder {
  public:
@@ -41,7 +41,7 @@ class JpegDecoder {
     const bool colour = decoder_.num_components > 1;
     decoder_.out_color_space = colour ? JCS_RGB : JCS_GRAYSCALE;
     image = allocate_image(decoder_.image_width, decoder_.image_height,
-                           colour ? PixelFormat::rgb8 : PixelFormat::grey8, bytes.size(), best_jpeg_ratio);
+                           colour ? PixelFormat::rgb8 : PixelFormat::grey8, bytes.size(), max_jpeg_ratio);
     jpeg_start_decompress(&decoder_);
     while (decoder_.output_scanline < decoder_.output_height) {
       JSAMPROW row = &image.bytes[image.bytes.size() / image.height * decoder_.output_scanline];

@@ -14,7 +14,7 @@ namespace surefoot {
 namespace {
 
 /// Deflate gains at most 1,032 times, and a bit of a palette image becomes three bytes.
-constexpr std::size_t best_png_ratio = 1032 * 24;
+constexpr std::size_t max_png_ratio = 1032 * 24;
 constexpr bool swap_words = std::endian::native == std::endian::little;
 
 struct PngCoder {
@@ -31,7 +31,11 @@ struct PngCoder {
   PngCoder(const PngCoder&) = delete;
   PngCoder& operator=(const PngCoder&) = delete;
   ~PngCoder() {
-    writes ? png_destroy_write_struct(&png, &info) : png_destroy_read_struct(&png, &info, nullptr);
+    if (writes) {
+      png_destroy_write_struct(&png, &info);
+    } else {
+      png_destroy_read_struct(&png, &info, nullptr);
+    }
   }
 
   template <class Steps>
@@ -71,7 +75,7 @@ Image decode_png(std::string_view bytes) {
     const bool colour = (png_get_color_type(png, info) & PNG_COLOR_MASK_COLOR) != 0;
     const PixelFormat narrow = colour ? PixelFormat::rgb8 : PixelFormat::grey8;
     image = allocate_image(png_get_image_width(png, info), png_get_image_height(png, info),
-                           wide ? PixelFormat::grey16 : narrow, bytes.size(), best_png_ratio);
+                           wide ? PixelFormat::grey16 : narrow, bytes.size(), max_png_ratio);
     png_set_expand(png);
     png_set_strip_alpha(png);
     if (wide && colour) png_set_rgb_to_gray(png, PNG_ERROR_ACTION_NONE, 0.299, 0.587);
