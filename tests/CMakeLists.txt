@@ -65,6 +65,7 @@ surefoot_tests(cli RUNS_PROGRAM)
 add_subdirectory(layers)
 add_subdirectory(parsers)
 add_subdirectory(packaging)
+add_subdirectory(released)
 
 if(SUREFOOT_WITH_CUDA)
   add_subdirectory(gpusim/test)
