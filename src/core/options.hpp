@@ -2,8 +2,8 @@
 
 namespace surefoot {
 
-// Range checks for the validate() functions of options. Each throws an Error that names the field and its value.
-// `field` is like "MotionOptions::max_iterations".
+// Range checks for the validate() functions of options. Each throws an Error that names the field and its
+// value. `field` is like "MotionOptions::max_iterations".
 
 void require_at_least(const char* field, long long value, long long min);
 
