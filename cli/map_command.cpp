@@ -88,10 +88,17 @@ std::vector<Path> find_scans(const Path& folder, std::vector<std::string>& warni
 
 MapResult map_scans(Context& context, const MapArguments& arguments, const std::vector<Path>& scans,
                     const std::vector<Pose3d>& odometry, std::vector<std::string>& warnings) {
-  Mapper mapper(context, arguments.options);
-  const ProgressCallback progress = progress_bar();
+  // Each add(), and then map(), takes an equal part of the bar.
+  std::size_t finished_calls = 0;
+  MapperOptions options = arguments.options;
+  if (const ProgressCallback bar = progress_bar()) {
+    options.progress = [&, bar](const Progress& call) {
+      return bar({"mapping", (static_cast<double>(finished_calls) + call.fraction) /
+                                 static_cast<double>(scans.size() + 1)});
+    };
+  }
+  Mapper mapper(context, options);
   for (std::size_t k = 0; k < scans.size(); ++k) {
-    if (progress) progress({"mapping", static_cast<double>(k) / static_cast<double>(scans.size())});
     PointCloud cloud;
     try {
       cloud = read_point_cloud(scans[k], arguments.reading);
@@ -99,6 +106,7 @@ MapResult map_scans(Context& context, const MapArguments& arguments, const std::
       warnings.push_back(fmt::format("Skipped a scan: {}.", error.what()));
     }
     const ScanResult result = odometry.empty() ? mapper.add(cloud) : mapper.add(cloud, odometry[k]);
+    ++finished_calls;
     if (!result.usable() && !cloud.points.empty())
       warnings.push_back(fmt::format("Skipped {}: {}", scans[k].string(), result.message));
   }

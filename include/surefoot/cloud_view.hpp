@@ -9,7 +9,7 @@
 namespace surefoot {
 
 enum class Memory {
-  host,
+  host,    ///< Ordinary memory.
   device,  ///< On the context's GPU. Work that writes it must have finished before the call.
 };
 
@@ -27,11 +27,11 @@ struct PointView {
   PointView(const std::vector<Eigen::Matrix<Scalar, 3, 1>>& vectors)
       : PointView(vectors.empty() ? nullptr : vectors.front().data(), vectors.size()) {}
 
-  const void* data = nullptr;
-  std::size_t count = 0;
-  std::size_t stride_bytes = 0;
-  bool is_double = false;
-  Memory memory = Memory::host;
+  const void* data = nullptr;    ///< The first vector's x.
+  std::size_t count = 0;         ///< The number of vectors.
+  std::size_t stride_bytes = 0;  ///< From one vector to the next.
+  bool is_double = false;        ///< Whether the coordinates are doubles or floats.
+  Memory memory = Memory::host;  ///< Where `data` points.
 };
 
 /// A cloud as the solvers take it. It need only outlive the call that it is passed to.

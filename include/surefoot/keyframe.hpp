@@ -14,14 +14,14 @@ namespace surefoot {
 
 /// A camera beside a range sensor, and how well the two are known to fit: as standard deviations.
 struct SUREFOOT_API CameraRig {
-  Camera camera;
-  std::array<double, 5> distortion{};  ///< OpenCV's k1, k2, p1, p2 and k3.
-  Pose3d T_camera_sensor = Pose3d::Identity();
+  Camera camera;                                ///< The pinhole intrinsics.
+  std::array<double, 5> distortion{};           ///< OpenCV's k1, k2, p1, p2 and k3.
+  Pose3d T_camera_sensor = Pose3d::Identity();  ///< The extrinsic calibration.
 
   double pixel_deviation = 1;           ///< Of a feature's position.
   double time_deviation = 0.005;        ///< Of an image's time stamp, in seconds.
-  double translation_deviation = 0.01;  ///< Of T_camera_sensor.
-  double rotation_deviation = 0.01;
+  double translation_deviation = 0.01;  ///< Of T_camera_sensor's translation.
+  double rotation_deviation = 0.01;     ///< Of T_camera_sensor's rotation, in radians.
 
   /// Throws an Error that names the field that is wrong.
   void validate() const;
@@ -29,16 +29,16 @@ struct SUREFOOT_API CameraRig {
 
 /// Where the sensor was when it took a cloud, by the drifting odometry.
 struct SensorState {
-  Pose3d T_world_sensor = Pose3d::Identity();
+  Pose3d T_world_sensor = Pose3d::Identity();  ///< The odometry's pose at the cloud's time.
   Vector6d velocity = Vector6d::Zero();  ///< In the sensor's frame, per second. Zero if it is not known.
   double image_delay = 0;                ///< Seconds from the cloud to the image.
 };
 
 /// One visit to a place. The cloud is in the sensor's frame.
 struct Keyframe {
-  PointCloud cloud;
-  Image image;
-  SensorState state;
+  PointCloud cloud;   ///< In the sensor's frame.
+  Image image;        ///< From the rig's camera, with its distortion.
+  SensorState state;  ///< The sensor's pose and velocity.
 };
 
 /// The same without copies.
@@ -47,9 +47,9 @@ struct KeyframeView {
       : cloud(points), image(picture), state(sensor) {}
   KeyframeView(const Keyframe& keyframe) : KeyframeView(keyframe.cloud, keyframe.image, keyframe.state) {}
 
-  CloudView cloud;
-  ImageView image;
-  SensorState state;
+  CloudView cloud;    ///< In the sensor's frame.
+  ImageView image;    ///< From the rig's camera, with its distortion.
+  SensorState state;  ///< The sensor's pose and velocity.
 };
 
 /// The cloud of a grey16 image of z. The values 0 and 65535 stand for no return, and give no point.

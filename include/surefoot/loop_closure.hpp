@@ -27,19 +27,19 @@ enum class LoopMethod {
 };
 
 struct SUREFOOT_API LoopOptions {
-  LoopMethod method = LoopMethod::robust;
-  double voxel_size = 0;  ///< Of the finest surfels; 0 chooses it from the data.
-  int min_places = 1;     ///< A closure needs this many places that agree.
-  int enough_places = 3;  ///< With this many more than disagree, the verifier is finished.
-  /// A closure needs standard deviations below these, in its least certain directions.
+  LoopMethod method = LoopMethod::robust;  ///< How places are aligned and verified.
+  double voxel_size = 0;                   ///< Of the finest surfels; 0 chooses it from the data.
+  int min_places = 1;                      ///< A closure needs this many places that agree.
+  int enough_places = 3;                   ///< With this many more than disagree, the verifier is finished.
+  /// A closure needs a standard deviation of translation below this, in its least certain direction.
   double max_translation_deviation = 0.3;
-  double max_rotation_deviation = 0.035;
-  /// How odometry drifts between places: standard deviations after one metre, which grow with the root of the
-  /// distance.
+  double max_rotation_deviation = 0.035;  ///< The same for rotation, in radians.
+  /// The odometry's standard deviation in translation after one metre. It grows with the root of the distance
+  /// between places.
   double translation_drift = 0.02;
-  double rotation_drift = 0.005;
-  std::uint64_t seed = 1;
-  ProgressCallback progress;
+  double rotation_drift = 0.005;  ///< The same for rotation, in radians.
+  std::uint64_t seed = 1;         ///< For all random sampling.
+  ProgressCallback progress;      ///< Optional. It runs from 0 to 1 in each call, and can cancel.
 
   /// Throws an Error that names the field that is wrong.
   void validate() const;
@@ -51,8 +51,8 @@ enum class Verdict { accepted, rejected, undecided };
 SUREFOOT_API std::string_view to_string(Verdict verdict);
 
 struct PlaceResult {
-  Verdict verdict = Verdict::undecided;
-  std::string reason;
+  Verdict verdict = Verdict::undecided;  ///< For this place, given all the places so far.
+  std::string reason;                    ///< A sentence that explains the verdict.
   /// The best alignment of this place alone, whatever its verdict.
   Pose3d T_reference_source = Pose3d::Identity();
   double overlap = 0;     ///< The share of the source's surfels that lie on the reference's.
@@ -62,8 +62,8 @@ struct PlaceResult {
 
 /// It is usable if the closure is accepted. The message gives the reason for the verdict.
 struct LoopResult : Report {
-  Verdict verdict = Verdict::undecided;
-  bool finished = false;  ///< It is certain, and further places will not be looked at.
+  Verdict verdict = Verdict::undecided;  ///< For the closure as a whole.
+  bool finished = false;                 ///< It is certain, and further places will not be looked at.
   /// At the first place, even if that place was rejected. Without an accepted place, the best attempt.
   Pose3d T_reference_source = Pose3d::Identity();
   /// Of a right perturbation. Zero if no place is accepted.
@@ -107,13 +107,13 @@ SUREFOOT_API Edge3d loop_factor(PoseId reference, PoseId source, const LoopResul
 using KeyframeLoader = std::function<Keyframe()>;
 
 struct SequenceFrame {
-  std::uint64_t number = 0;
+  std::uint64_t number = 0;                    ///< Identifies the frame in the results.
   Pose3d T_world_sensor = Pose3d::Identity();  ///< As in the keyframe.
-  KeyframeLoader load;
+  KeyframeLoader load;                         ///< It may be called more than once.
 };
 
 struct Sequence {
-  CameraRig rig;
+  CameraRig rig;                      ///< The calibration of every frame.
   std::vector<SequenceFrame> frames;  ///< By rising number.
   /// Without it the poses are not read, and each closure rests on one place.
   bool has_odometry = true;
@@ -132,15 +132,15 @@ struct SUREFOOT_API RevisitOptions {
 };
 
 struct Revisit {
-  std::uint64_t reference = 0;  ///< Frame numbers; the reference is the earlier.
-  std::uint64_t source = 0;
-  LoopResult closure;
+  std::uint64_t reference = 0;  ///< The earlier frame's number.
+  std::uint64_t source = 0;     ///< The later frame's number.
+  LoopResult closure;           ///< The accepted closure between the two.
 };
 
 struct RevisitResult : Report {
-  std::vector<Revisit> loop_closures;
-  std::size_t keyframes = 0;   ///< Frames that moved enough to be looked at.
-  std::size_t candidates = 0;  ///< Pairs that were verified.
+  std::vector<Revisit> loop_closures;  ///< By rising source frame, with at most one for each.
+  std::size_t keyframes = 0;           ///< Frames that moved enough to be looked at.
+  std::size_t candidates = 0;          ///< Pairs that were verified.
 };
 
 /// Finds the places that a sequence sees twice by their look, and verifies each. A frame that cannot be

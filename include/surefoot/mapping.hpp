@@ -18,15 +18,20 @@ struct SUREFOOT_API MapperOptions {
   /// Each submap is aligned with at most this many earlier ones.
   int max_candidates = 3;
 
-  /// How odometry drifts: standard deviations after one metre, which grow with the root of the distance.
+  /// The odometry's standard deviation in translation after one metre. It grows with the root of the
+  /// distance.
   double translation_drift = 0.02;
-  double rotation_drift = 0.005;
+  double rotation_drift = 0.005;  ///< The same for rotation, in radians.
 
   /// For vehicles whose odometry has drift-free depth, pitch and roll, with z vertical. Odometry then enters
   /// as XYH and ZPR factors, and those three hold each alignment as a prior.
   bool drift_free_zpr = false;
-  double z_deviation = 0.01;
-  double tilt_deviation = 0.002;
+  double z_deviation = 0.01;      ///< With `drift_free_zpr`, the standard deviation of depth.
+  double tilt_deviation = 0.002;  ///< The same for pitch and roll, in radians.
+
+  /// Runs from 0 to 1 in each add() and map(). A call that it cancels returns Status::cancelled. After that,
+  /// or an exception from it, the mapper is as it was before the call. It must not use the mapper.
+  ProgressCallback progress = {};
 
   /// Throws an Error that names the field that is wrong.
   void validate() const;
@@ -41,10 +46,10 @@ struct MapResult : Report {
   std::vector<Pose3d> trajectory;  ///< T_world_sensor for every scan, in order.
   /// Solved, with a pose for each submap whose id is the number of its first scan.
   PoseGraph3d graph;
-  std::size_t loop_closures = 0;     ///< Kept, between submaps that are not consecutive.
-  std::size_t partial_closures = 0;  ///< Those of them that leave some direction free.
-  std::size_t rejected_closures = 0;
-  PointCloud cloud;  ///< Every submap's filtered points, in the world frame.
+  std::size_t loop_closures = 0;      ///< Kept, between submaps that are not consecutive.
+  std::size_t partial_closures = 0;   ///< Those of them that leave some direction free.
+  std::size_t rejected_closures = 0;  ///< Closures that the graph solver rejected as outliers.
+  PointCloud cloud;                   ///< Every submap's filtered points, in the world frame.
 };
 
 /// Builds submaps from scans, closes loops between them with partial factors, and keeps their graph
@@ -64,7 +69,8 @@ class SUREFOOT_API Mapper {
   ScanResult add(const CloudView& scan);
   ScanResult add(const CloudView& scan, const Pose3d& T_odometry_sensor);
 
-  /// Ends the current submap and returns the map. More scans may follow. `seconds` covers all calls so far.
+  /// Ends the current submap and returns the map. More scans may follow. `seconds`, `backend` and the
+  /// warnings about the GPU cover all finished calls so far; if this one is cancelled, they cover it alone.
   MapResult map();
 
  private:

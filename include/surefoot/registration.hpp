@@ -28,11 +28,13 @@ enum class DegeneracyRule {
 struct SUREFOOT_API RegistrationOptions {
   double voxel_size = 0;    ///< 0 chooses it from the data. A prepared cloud keeps its own.
   double max_distance = 0;  ///< Points further apart are never matched; 0 chooses it from the data.
-  DegeneracyRule rule = DegeneracyRule::observability;
+  DegeneracyRule rule = DegeneracyRule::observability;  ///< How free directions are found.
+  /// For the `observability` rule: a motion below this is free. Higher keeps the guess along more weakly
+  /// constrained directions; lower lets noise in the normals move the pose.
   double min_observability = 0.007;
-  double min_eigenvalue = 100;
-  int max_iterations = 100;  ///< Steps at all resolutions together.
-  ProgressCallback progress;
+  double min_eigenvalue = 100;  ///< For the `fixed_threshold` rule: the threshold on the eigenvalues of A'A.
+  int max_iterations = 100;     ///< Steps at all resolutions together.
+  ProgressCallback progress;    ///< Optional. It reports the pairs finished, and can cancel.
 
   /// Throws an Error that names the field that is wrong.
   void validate() const;
@@ -52,7 +54,9 @@ class SUREFOOT_API RegistrationTarget {
 
  private:
   friend class PreparedCloud;
-  std::shared_ptr<class PreparedCloud> cloud_;
+  explicit RegistrationTarget(std::shared_ptr<class PreparedCloud> cloud);
+
+  std::shared_ptr<PreparedCloud> cloud_;
 };
 
 using RegistrationInput = std::variant<CloudView, RegistrationTarget>;
@@ -62,7 +66,7 @@ struct PoseGuess {
   template <int Mode, int Options>
   PoseGuess(const Eigen::Transform<double, 3, Mode, Options>& pose) : T_target_source(pose.matrix()) {}
 
-  Pose3d T_target_source = Pose3d::Identity();
+  Pose3d T_target_source = Pose3d::Identity();  ///< The pose that ICP starts from.
   /// Zero, or the odometry prior: how well the guess is known, in any directions. It pulls on the pose, but
   /// is left out of the result's information and free directions, so that a pose graph does not count it
   /// twice.
@@ -89,10 +93,10 @@ struct RegistrationResult : Report {
   /// The share of the filtered source that has a target point within a voxel, or within the spacing of the
   /// target's points if that is larger.
   double overlap = 0;
-  double residual = 0;  ///< The weighted root mean square distance from point to plane.
-  double voxel_size = 0;
-  double max_distance = 0;
-  int iterations = 0;
+  double residual = 0;      ///< The weighted root mean square distance from point to plane.
+  double voxel_size = 0;    ///< The voxel size that was used.
+  double max_distance = 0;  ///< The maximum match distance that was used.
+  int iterations = 0;       ///< ICP steps at all resolutions together.
 };
 
 /// Point-to-plane ICP that aligns what the geometry determines and keeps the guess along the rest.
@@ -102,9 +106,9 @@ SUREFOOT_API RegistrationResult align(Context& context, const RegistrationInput&
                                       const RegistrationOptions& options = {});
 
 struct RegistrationPair {
-  RegistrationInput target;
-  RegistrationInput source;
-  PoseGuess guess = {};
+  RegistrationInput target;  ///< The cloud that stays fixed.
+  RegistrationInput source;  ///< The cloud that is moved onto the target.
+  PoseGuess guess = {};      ///< The initial pose, and an optional prior.
 };
 
 /// A batch: one result for each pair. An invalid pair gets Status::invalid_input; the others finish.
@@ -118,7 +122,7 @@ struct IcpEquations : Report {
   Matrix6d hessian = Matrix6d::Zero();   ///< The sum of w J' J.
   Vector6d gradient = Vector6d::Zero();  ///< The sum of w J' r.
   double squared_error = 0;              ///< The sum of w r^2.
-  std::size_t matches = 0;
+  std::size_t matches = 0;               ///< The number of source points that were matched.
 };
 
 /// One linearisation of each pair at its guess: the hot path under align(), for callers with their own loop.

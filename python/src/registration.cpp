@@ -112,18 +112,24 @@ void bind_mapping(nb::module_& module) {
       .def(
           "__init__",
           [](Self* self, Session& session, const MapperOptions& options) {
-            new (self) Self{&session, Mapper(session.context, options)};
+            new (self) Self{&session, Mapper(session.context, session.watched(options))};
           },
           "context"_a, "options"_a.sig("...") = MapperOptions(), nb::keep_alive<1, 2>())
       .def(
           "add",
-          [](Self& self, const Cloud& scan, const std::optional<Pose3d>& odometry) {
-            return self.session->run({}, [&] {
+          [](Self& self, const Cloud& scan, const std::optional<Pose3d>& odometry,
+             const PythonProgress& progress) {
+            return self.session->run(progress, [&] {
               return odometry ? self.solver.add(scan.view, *odometry) : self.solver.add(scan.view);
             });
           },
-          "scan"_a, "T_odometry_sensor"_a = nb::none())
-      .def("map", [](Self& self) { return self.session->run({}, [&] { return self.solver.map(); }); });
+          "scan"_a, "T_odometry_sensor"_a = nb::none(), nb::kw_only(), "progress"_a = nb::none())
+      .def(
+          "map",
+          [](Self& self, const PythonProgress& progress) {
+            return self.session->run(progress, [&] { return self.solver.map(); });
+          },
+          nb::kw_only(), "progress"_a = nb::none());
   module.def("write_plot",
              nb::overload_cast<const Path&, const std::vector<Pose3d>&, const MapResult&>(write_plot),
              "path"_a, "odometry"_a, "map"_a, WithoutGil());

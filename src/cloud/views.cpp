@@ -36,9 +36,9 @@ CloudRequest checked_request(const CloudView& view, const char* role) {
   return {checked_vectors(view.points, role, "points"), checked_vectors(view.normals, role, "normals")};
 }
 
-std::vector<Eigen::Vector3d> usable_points(const RawVectors& anywhere, int device) {
+std::vector<Eigen::Vector3d> usable_points(const RawVectors& raw, int device) {
   std::vector<std::byte> storage;
-  const RawVectors vectors = on_host(anywhere, device, storage);
+  const RawVectors vectors = on_host(raw, device, storage);
   std::vector<Eigen::Vector3d> points;
   points.reserve(vectors.count);
   for (std::size_t index = 0; index < vectors.count; ++index) {

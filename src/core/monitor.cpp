@@ -1,18 +1,22 @@
 #include "core/monitor.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace surefoot {
-namespace {
 
-/// Often enough for Ctrl-C to feel immediate, seldom enough for a slow callback to cost nothing.
-constexpr std::chrono::milliseconds poll_interval{50};
+Monitor::Subrange::Subrange(Monitor& monitor, double end) : monitor_(&monitor), outer_(monitor.range_) {
+  monitor.range_ = {monitor.stage_end_, monitor.overall(end)};
+}
 
-}  // namespace
+double Monitor::overall(double fraction) const {
+  return std::max(stage_end_, std::lerp(range_.first, range_.second, fraction));
+}
 
 void Monitor::stage(std::string_view name, double end, std::size_t steps) {
   if (!callback_) return;
   const std::scoped_lock lock(mutex_);
+  end = overall(end);
   progress_ = {name, steps == 0 ? end : stage_end_};
   step_size_ = steps == 0 ? 0 : (end - stage_end_) / static_cast<double>(steps);
   stage_end_ = end;
@@ -34,7 +38,7 @@ void Monitor::poll() {
 
 void Monitor::notify() {
   if (!cancelled_) {
-    // The callback's own exception is kept aside, so that no solver mistakes it for bad input.
+    // Store the callback's exception for run() to rethrow, so that no solver catches it as invalid input.
     try {
       cancelled_ = !callback_(progress_);
     } catch (...) {

@@ -3,27 +3,29 @@
 #include <fmt/core.h>
 
 #include "core/text.hpp"
+#include "graph/optimize.hpp"
 #include "math/information.hpp"
 #include "math/small_matrix.hpp"
+#include "registration/align.hpp"
 #include "registration/prepared_cloud.hpp"
 #include "surefoot/factors.hpp"
 
 namespace surefoot {
 namespace {
 
-/// Below this a match rests on the edges of two clouds, where a wrong one is likely.
-constexpr double least_closure_overlap = 0.25;
+/// A lower overlap admits more closures, but those that match only the borders of two clouds are often wrong.
+constexpr double min_closure_overlap = 0.25;
 
-// Solving after every submap would take quadratic time. So a solve waits until the graph has grown by a
-// tenth, unless a closure shows drift of this share of the alignments' reach, and the next guesses might fall
-// outside it.
+// Solving after every submap would take quadratic time. So a solve waits until the graph has grown by this
+// factor, or a closure moves a submap by this fraction of ICP's maximum distance, which later guesses could
+// then exceed. Larger values save solves, but start alignments from worse guesses.
 constexpr double growth_between_solves = 1.1;
 constexpr double urgent_drift = 0.25;
 
 const Survey& survey_of(const Submap& submap) { return PreparedCloud::of(submap.cloud)->survey(); }
 
 /// Adds a covariance in the directions that the information measures.
-Mat6 loosened(const Mat6& information, const Mat6& covariance) {
+Mat6 with_added_covariance(const Mat6& information, const Mat6& covariance) {
   const Mat6 root = InformationRoot<6>(information).rows;
   const Mat6 result =
       root.transpose() * Mat6(inverse_of(Mat6::Identity() + root * covariance * root.transpose())) * root;
@@ -32,36 +34,55 @@ Mat6 loosened(const Mat6& information, const Mat6& covariance) {
 
 }  // namespace
 
-void note_backend(const Report& inner, Report& outer) {
-  if (inner.backend != Backend::cpu) outer.backend = inner.backend;
-  for (const std::string& warning : inner.warnings) {
-    if (warning.starts_with("The GPU failed") && std::ranges::count(outer.warnings, warning) == 0)
-      outer.warnings.push_back(warning);
-  }
+void SubmapGraph::checkpoint() {
+  checkpoint_ = {submaps_.size(),       graph_.edges.size(), graph_.priors.size(), loops_.size(),
+                 partial_loops_.size(), solved_submaps_,     has_new_closures_,    std::nullopt};
+}
+
+void SubmapGraph::roll_back() {
+  const auto truncate = [](auto& items, std::size_t size) {
+    while (items.size() > size) items.pop_back();
+  };
+  if (checkpoint_.solution) solution_ = std::move(*checkpoint_.solution);
+  checkpoint_.solution.reset();
+  truncate(submaps_, checkpoint_.submaps);
+  truncate(solution_.vertices, checkpoint_.submaps);
+  truncate(graph_.vertices, checkpoint_.submaps);
+  truncate(graph_.edges, checkpoint_.edges);
+  truncate(graph_.priors, checkpoint_.priors);
+  truncate(loops_, checkpoint_.loops);
+  truncate(partial_loops_, checkpoint_.partial_loops);
+  solved_submaps_ = checkpoint_.solved_submaps;
+  has_new_closures_ = checkpoint_.has_new_closures;
 }
 
 Rigid SubmapGraph::corrected(const Rigid& odometry) const {
   return submaps_.empty() ? odometry : pose(submaps_.size() - 1) * submaps_.back().odometry.to(odometry);
 }
 
-void SubmapGraph::add(Submap submap, const Mat6& covariance, bool align_with_last, Report& report) {
-  // Until there is a closure the odometry is the solution, and serves as the start of the first solve.
-  if (submaps_.empty()) solution_.status = Status::ok;
+SubmapGraph::SubmapGraph(const MapperOptions& options) : options_(&options) {
+  // Until there is a closure the odometry is the solution, and serves as the warm start of the first solve.
+  solution_.status = Status::ok;
+}
+
+void SubmapGraph::add(Call& call, Submap submap, const Mat6& covariance, bool align_with_last) {
   const Vertex3d vertex{submap.id, corrected(submap.odometry).isometry(), submaps_.empty()};
   if (!submaps_.empty()) add_odometry(submap, covariance);
   graph_.vertices.push_back(vertex);
   solution_.vertices.push_back(vertex);
   submaps_.push_back(std::move(submap));
-  const bool needs_correction = close_loops(candidates(align_with_last), report);
+  const bool needs_correction = close_loops(call, candidates(align_with_last));
   if (needs_correction ||
       static_cast<double>(submaps_.size()) > growth_between_solves * static_cast<double>(solved_submaps_))
-    solve(report);
+    solve(call);
 }
 
-void SubmapGraph::solve(Report& report) {
+void SubmapGraph::solve(Call& call) {
   if (!std::exchange(has_new_closures_, false)) return;
-  solution_ = reoptimize(*context_, graph_, solution_);
-  note_backend(solution_, report);
+  OptimizeResult3d solved =
+      call.nested(progress_after_solve, [&] { return reoptimize(call, graph_, solution_); });
+  if (!checkpoint_.solution) checkpoint_.solution = std::move(solution_);
+  solution_ = std::move(solved);
   solved_submaps_ = submaps_.size();
 }
 
@@ -81,8 +102,9 @@ void SubmapGraph::add_odometry(const Submap& submap, const Mat6& covariance) {
       zpr_prior(submap.id, submap.odometry.isometry(), options_->z_deviation, options_->tilt_deviation));
 }
 
-// The recent past is always nearest, and says least about drift. So each earlier visit gets its nearest
-// submap in first, the oldest visit leading, and only then do the rest compete by distance.
+// The latest submaps are always the nearest, but constrain drift least. So choose the nearest submap of each
+// earlier visit (a run of consecutive nearby submaps) first, oldest visit first, and then the others by
+// distance.
 std::vector<std::size_t> SubmapGraph::candidates(bool with_last) const {
   const std::size_t newest = submaps_.size() - 1;
   const Survey& own = survey_of(submaps_[newest]);
@@ -112,33 +134,34 @@ std::vector<std::size_t> SubmapGraph::candidates(bool with_last) const {
   return chosen;
 }
 
-bool SubmapGraph::close_loops(const std::vector<std::size_t>& candidates, Report& report) {
+bool SubmapGraph::close_loops(Call& call, const std::vector<std::size_t>& candidates) {
   const std::size_t newest = submaps_.size() - 1;
   const Submap& source = submaps_[newest];
   const Pose3d T_world_source = pose(newest).isometry();
   std::vector<RegistrationPair> pairs;
   for (const std::size_t k : candidates) {
     PoseGuess guess(pose(k).to(pose(newest)).isometry());
-    // Both ends have the sensors' noise.
+    // Both poses have the sensor's noise, so the relative pose has half the information.
     if (options_->drift_free_zpr)
       guess.information =
           zpr_prior(0, T_world_source, options_->z_deviation, options_->tilt_deviation).information / 2;
     pairs.push_back({submaps_[k].cloud, source.cloud, guess});
   }
-  const std::vector<RegistrationResult> matches = align(*context_, pairs, options_->registration);
+  const std::vector<RegistrationResult> matches =
+      call.nested(progress_after_closures, [&] { return align(call, pairs, options_->registration); });
   bool urgent = false;
   for (std::size_t k = 0; k < matches.size(); ++k) {
     const RegistrationResult& match = matches[k];
-    note_backend(match, report);
-    if (!match.usable() || match.overlap < least_closure_overlap) continue;
+    if (!match.usable() || match.overlap < min_closure_overlap) continue;
     if (candidates[k] + 1 < newest) {
       loops_.push_back(graph_.edges.size());
       if (!match.free_directions.empty()) partial_loops_.push_back(graph_.edges.size());
     }
-    // Equation 14 would leave depth, pitch and roll to the priors alone, which measures worse.
+    // Keep depth, pitch and roll in the factor. Equation 14 of the paper marginalises them, which gave worse
+    // maps on both simulated sonar scenes.
     const Submap& target = submaps_[candidates[k]];
     Edge3d factor = partial_factor(target.id, source.id, match);
-    factor.information = loosened(factor.information, target.distortion + source.distortion);
+    factor.information = with_added_covariance(factor.information, target.distortion + source.distortion);
     graph_.add(factor);
     has_new_closures_ = true;
     const Vec3& centre = survey_of(source).origin;

@@ -9,8 +9,9 @@ namespace {
 constexpr int depth_cell = 6;
 /// In voxels. Discs of this size leave no gap in a surface.
 constexpr float disc_radius = 0.85F;
-/// At a flatter angle than this cosine, a ray's depth is no better than the surfel's own.
-constexpr float grazing = 0.05F;
+/// Below this cosine between ray and normal, the intersection with the plane is ill-conditioned, so use the
+/// surfel's own depth.
+constexpr float min_incidence_cosine = 0.05F;
 
 /// The depth at which a ray meets the surfel's plane; one without a plane faces the camera.
 float depth_along(const Surfel& surfel, const Vec3f& ray) {
@@ -35,7 +36,7 @@ DepthMap::DepthMap(const std::vector<Surfel>& surfels, double voxel, const Rigid
     const Vec3f centre = rotation * surfel.centre + translation;
     if (centre.z() < 4 * voxel_) continue;
     const Vec3f normal = rotation * surfel.normal;
-    const bool faces = normal.dot(centre) < -grazing * centre.norm();
+    const bool faces = normal.dot(centre) < -min_incidence_cosine * centre.norm();
     const Surfel seen{centre, faces ? normal : Vec3f::Zero(), faces && surfel.planar};
     const simd::Disc disc = disc_of(seen);
     if (disc.left == disc.right || disc.top == disc.bottom) continue;
@@ -50,10 +51,10 @@ DepthMap::DepthMap(const std::vector<Surfel>& surfels, double voxel, const Rigid
 simd::Disc DepthMap::disc_of(const Surfel& surfel) const {
   const float radius = disc_radius * voxel_;
   const Vec3f& centre = surfel.centre;
-  const double nearness = 1 / centre.z();
+  const double inverse_depth = 1 / centre.z();
   const auto cell = [&](double along, int side, double focal, double principal, int count) {
     const double place =
-        (focal * (along + side * double{radius}) * nearness + principal) * (1.0 / depth_cell);
+        (focal * (along + side * double{radius}) * inverse_depth + principal) * (1.0 / depth_cell);
     return static_cast<int>(std::clamp<double>(place + 0.5 * (1 + side), 0, count));
   };
   const Vec3f normal = surfel.planar ? surfel.normal : Vec3f(0, 0, -1);
@@ -76,7 +77,7 @@ std::optional<SurfacePoint> DepthMap::at(const Pixel& pixel) const {
   const Vec3 ray = ray_through(camera_, pixel);
   const double depth = depth_along(surfel, ray.cast<float>());
   if (!(depth > voxel_ && depth < 2 * surfel.centre.z())) return {};
-  // What a sweep's motion or a depth camera's distortion adds.
+  // The depth error from motion during a sweep, or from a depth camera's distortion.
   const double common = 0.01 * depth;
   const Vec3 normal = surfel.normal.isZero(0) ? Vec3(-ray.normalized()) : surfel.normal.cast<double>();
   return SurfacePoint{depth * ray, normal,

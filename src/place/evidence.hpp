@@ -11,7 +11,7 @@ class Evidence {
  public:
   explicit Evidence(LoopOptions options) : options_(std::move(options)) {}
 
-  /// What each group expects at a new place, the largest first, and then what the odometry does.
+  /// The pose at a new place as each group predicts it, the largest first, and then as the odometry does.
   [[nodiscard]] std::vector<Rigid> guesses(const PlacePoses& poses) const;
 
   void add(AlignedPlace place, const PlacePoses& poses);
@@ -30,7 +30,7 @@ class Evidence {
   };
 
   [[nodiscard]] Drift drift() const;
-  [[nodiscard]] UncertainPose carried(std::size_t from, std::size_t to) const;
+  [[nodiscard]] UncertainPose transferred(std::size_t from, std::size_t to) const;
   [[nodiscard]] bool agrees(const Group& group, std::size_t place) const;
   void give_verdict(LoopResult& result) const;
   void give_no_closure(LoopResult& result) const;

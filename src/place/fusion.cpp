@@ -5,37 +5,37 @@
 namespace surefoot::loop {
 namespace {
 
-Mat6 moved_covariance(const Mat6& covariance, const Rigid& by) {
-  const Mat6 map = adjoint(by);
-  return map * covariance * map.transpose();
+Mat6 transformed_covariance(const Mat6& covariance, const Rigid& by) {
+  const Mat6 pose_adjoint = adjoint(by);
+  return pose_adjoint * covariance * pose_adjoint.transpose();
 }
 
-/// Of a stretch of odometry, as a right perturbation. Turning on the spot drifts too: a radian counts as a
-/// metre.
-Mat6 drift_covariance(const Rigid& stretch, const Drift& drift) {
-  const Vec6 twist = log_se3(stretch);
+/// The covariance of an odometry segment, as a right perturbation. A radian of rotation counts as a metre of
+/// distance.
+Mat6 drift_covariance(const Rigid& segment, const Drift& drift) {
+  const Vec6 twist = log_se3(segment);
   const double root = std::sqrt(twist.head<3>().norm() + twist.tail<3>().norm());
-  // The errors of its steps are spread along it, which is about as if all were made halfway.
-  return moved_covariance(isotropic_covariance(root * drift.translation, root * drift.rotation),
-                          exp_se3(-twist / 2));
+  // Approximate the errors along the segment by one error at its midpoint.
+  return transformed_covariance(isotropic_covariance(root * drift.translation, root * drift.rotation),
+                                exp_se3(-twist / 2));
 }
 
 }  // namespace
 
-UncertainPose carry(const UncertainPose& alignment, const PlacePoses& from, const PlacePoses& to,
-                    const Drift& drift) {
+UncertainPose transfer(const UncertainPose& alignment, const PlacePoses& from, const PlacePoses& to,
+                       const Drift& drift) {
   const Rigid before = to.reference.to(from.reference);
   const Rigid after = from.source.to(to.source);
-  const Mat6 here =
-      alignment.covariance + moved_covariance(drift_covariance(before, drift), alignment.pose.inverse());
+  const Mat6 here = alignment.covariance +
+                    transformed_covariance(drift_covariance(before, drift), alignment.pose.inverse());
   return {before * alignment.pose * after,
-          moved_covariance(here, after.inverse()) + drift_covariance(after, drift)};
+          transformed_covariance(here, after.inverse()) + drift_covariance(after, drift)};
 }
 
 UncertainPose fuse(const UncertainPose& current, const UncertainPose& measured) {
-  constexpr int most_steps = 10;
+  constexpr int max_steps = 10;
   UncertainPose fused = current;
-  for (int step = 0; step < most_steps; ++step) {
+  for (int step = 0; step < max_steps; ++step) {
     Mat6 hessian = Mat6::Zero();
     Vec6 gradient = Vec6::Zero();
     for (const UncertainPose* part : {&current, &measured}) {

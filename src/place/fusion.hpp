@@ -22,9 +22,10 @@ struct Drift {
   double rotation = 0;
 };
 
-/// Equation 6: an alignment at one place as it is at another, less certain by the drift between them.
-UncertainPose carry(const UncertainPose& alignment, const PlacePoses& from, const PlacePoses& to,
-                    const Drift& drift);
+/// Equation 6: transfers an alignment from one place to another through the odometry, and adds the drift
+/// between them to its covariance.
+UncertainPose transfer(const UncertainPose& alignment, const PlacePoses& from, const PlacePoses& to,
+                       const Drift& drift);
 
 /// Equations 18 to 20.
 UncertainPose fuse(const UncertainPose& current, const UncertainPose& measured);

@@ -2,38 +2,42 @@
 
 #include <fmt/core.h>
 
+#include "math/statistics.hpp"
+
 namespace surefoot::loop {
 namespace {
 
-constexpr double least_on_surface = 0.08;
-/// Things that have moved, and edges, put a few in a hundred in free space.
-constexpr double most_conflict = 0.15;
-/// Inliers that span less of the scene than this may be one object that moves with the sensor.
-constexpr double least_spread = 0.3;
-/// Twice the 99.9% quantile of chi-square with six degrees of freedom, since calibrations are often worse
-/// than stated.
-constexpr double most_disagreement = 45;
+/// Lower accepts views that share less, but also more chance overlaps.
+constexpr double min_on_surface = 0.08;
+/// Moved objects and depth edges put a few percent of the surfels in free space. Higher tolerates more of
+/// them, but also more wrong alignments.
+constexpr double max_conflict = 0.15;
+/// Inliers with a smaller spread may lie on one object that moves with the sensor. Higher also rejects true
+/// places with little textured area.
+constexpr double min_spread = 0.3;
+/// Twice the quantile, to the nearest integer, because calibrations are often worse than stated.
+const double max_disagreement = std::round(2 * chi2_quantile(6, 0.999));
 
-/// The six parameters of the cameras' pose can gather up to about this many patches, and a tenth of the
-/// others may fit by chance.
+/// Fitting a six-parameter pose can make about this many wrong patches inliers, and this share of the others
+/// may fit by chance. Higher values reject more false places, and more true ones with little texture.
 constexpr double fitted_patches = 12;
 constexpr double chance_share = 0.1;
 
-/// The more the surfaces conflict, the more the images have to show.
+/// The inliers required for acceptance. The number grows with the share of free-space violations.
 double needed_patches(const Candidate& candidate) {
-  return fitted_patches + candidate.patches * (chance_share + 2 * candidate.sightings.conflict());
+  return fitted_patches + candidate.patches * (chance_share + 2 * candidate.visibility.conflict());
 }
 
-/// The patches that were found, over those that are needed. Bunched on one fence or car, they count for less.
+/// The ratio of inliers to required inliers, scaled down if they cover a small part of the scene.
 double image_support(const Candidate& candidate) {
   return static_cast<double>(candidate.inliers.size()) / needed_patches(candidate) *
-         std::min(1.0, candidate.spread / (2 * least_spread));
+         std::min(1.0, candidate.spread / (2 * min_spread));
 }
 
 }  // namespace
 
-bool surfaces_fit(const Sightings& sightings) {
-  return sightings.on_surface >= least_on_surface && sightings.conflict() <= most_conflict;
+bool surfaces_fit(const Visibility& visibility) {
+  return visibility.on_surface >= min_on_surface && visibility.conflict() <= max_conflict;
 }
 
 double found_share(const Candidate& candidate) {
@@ -41,22 +45,23 @@ double found_share(const Candidate& candidate) {
 }
 
 bool is_confirmed(const Candidate& candidate) {
-  return surfaces_fit(candidate.sightings) && image_support(candidate) >= 1 &&
-         candidate.spread >= least_spread && candidate.disagreement < most_disagreement;
+  return surfaces_fit(candidate.visibility) && image_support(candidate) >= 1 &&
+         candidate.spread >= min_spread && candidate.disagreement < max_disagreement;
 }
 
-bool beyond_doubt(const Candidate& candidate) {
+bool is_strongly_confirmed(const Candidate& candidate) {
   return is_confirmed(candidate) && image_support(candidate) >= 1.5;
 }
 
 double strength_of(const Candidate& candidate) {
-  return (is_confirmed(candidate) ? 100 : 0) + image_support(candidate) + candidate.sightings.score();
+  return (is_confirmed(candidate) ? 100 : 0) + image_support(candidate) + candidate.visibility.score();
 }
 
 bool rivals(const Candidate& other, const Candidate& best) {
-  // Far patches fit over a long stretch of road, so better surfaces make up for some of them.
-  const double share = other.sightings.score() > best.sightings.score() ? 0.5 : 0.7;
-  return surfaces_fit(other.sightings) && other.spread >= least_spread &&
+  // Distant patches fit over a long range of translations, so a rival whose surfaces fit better needs less
+  // image support.
+  const double share = other.visibility.score() > best.visibility.score() ? 0.5 : 0.7;
+  return surfaces_fit(other.visibility) && other.spread >= min_spread &&
          image_support(other) > share * image_support(best);
 }
 
@@ -67,15 +72,15 @@ PlaceResult judge(const VisitPair& pair, const Candidate& best, const Candidate*
                      .patches = best.patches,
                      .patches_found = static_cast<int>(best.inliers.size())};
   const std::string found = fmt::format("{} of {} patches", result.patches_found, result.patches);
-  // A black or blurred picture contradicts nothing.
+  // An image with few corners is no evidence against the place.
   const bool blank = std::min(pair.reference.landmarks.size(), pair.source.landmarks.size()) <
                      static_cast<std::size_t>(fitted_patches);
-  if (best.sightings.on_surface < least_on_surface) {
+  if (best.visibility.on_surface < min_on_surface) {
     result.reason = "No alignment makes the two clouds overlap.";
-  } else if (!surfaces_fit(best.sightings)) {
+  } else if (!surfaces_fit(best.visibility)) {
     result.reason =
         fmt::format("At the best alignment, {:.0f}% of what both sensors see lies where one saw empty space.",
-                    100 * best.sightings.conflict());
+                    100 * best.visibility.conflict());
   } else if (image_support(best) < 1 && (blank || best.patches < 4 * fitted_patches)) {
     result.verdict = Verdict::undecided;
     result.reason =
@@ -83,7 +88,7 @@ PlaceResult judge(const VisitPair& pair, const Candidate& best, const Candidate*
   } else if (result.patches_found < needed_patches(best)) {
     result.reason =
         fmt::format("The clouds fit, but the images differ: only {} are where they should be.", found);
-  } else if (best.spread < least_spread || image_support(best) < 1) {
+  } else if (best.spread < min_spread || image_support(best) < 1) {
     result.reason = "The images agree on one small object only, which may have moved.";
   } else if (!is_confirmed(best)) {
     result.reason =

@@ -6,15 +6,15 @@
 
 namespace surefoot::loop {
 
-bool surfaces_fit(const Sightings& sightings);
+bool surfaces_fit(const Visibility& visibility);
 
 double found_share(const Candidate& candidate);
 
 /// Its surfaces and its images both support it, and agree with each other.
 bool is_confirmed(const Candidate& candidate);
 
-/// So well confirmed that other seeds need not be tried.
-bool beyond_doubt(const Candidate& candidate);
+/// Confirmed with enough margin that other seeds need not be tried.
+bool is_strongly_confirmed(const Candidate& candidate);
 
 /// Ranks candidates; confirmed ones come first.
 double strength_of(const Candidate& candidate);

@@ -5,6 +5,7 @@
 
 #include "core/fail.hpp"
 #include "core/limits.hpp"
+#include "core/options.hpp"
 #include "image/grey.hpp"
 #include "math/se3.hpp"
 
@@ -17,12 +18,9 @@ void CameraRig::validate() const {
   if (const char* fault = rigid_fault(T_camera_sensor.matrix())) fail("CameraRig::T_camera_sensor {}", fault);
   if (!(pixel_deviation > 0 && pixel_deviation < limits::magnitude))
     fail("CameraRig::pixel_deviation must be positive, not {}", pixel_deviation);
-  for (const auto& [name, value] : {std::pair{"time_deviation", time_deviation},
-                                    {"translation_deviation", translation_deviation},
-                                    {"rotation_deviation", rotation_deviation}}) {
-    if (!(value >= 0 && value < limits::magnitude))
-      fail("CameraRig::{} must be 0 or more, not {}", name, value);
-  }
+  require_between("CameraRig::time_deviation", time_deviation, 0, limits::magnitude);
+  require_between("CameraRig::translation_deviation", translation_deviation, 0, limits::magnitude);
+  require_between("CameraRig::rotation_deviation", rotation_deviation, 0, limits::magnitude);
 }
 
 PointCloud back_project(const ImageView& depth, const Camera& camera, double metres_per_unit) {

@@ -1,6 +1,13 @@
 #include "place/place.hpp"
+#include "math/statistics.hpp"
 
 namespace surefoot::loop {
+namespace {
+
+/// The cap on one match's squared error, to three decimals. Without it one wrong match could fail the test.
+const double max_epipolar_term = std::round(1000 * chi2_quantile(1, 0.99)) / 1000;
+
+}  // namespace
 
 AlignedPlace aligned_place(const VisitPair& pair, const Rigid& pose, const Mat6& covariance,
                            std::vector<ImageMatch> matches) {
@@ -17,21 +24,19 @@ AlignedPlace aligned_place(const VisitPair& pair, const Rigid& pose, const Mat6&
 }
 
 void EvidenceTest::add(const AlignedPlace& place, const Rigid& pose, const Mat6& allowance) {
-  // The 99% quantile. Without a cap, one wrong match would outvote all the rest.
-  constexpr double largest_term = 6.635;
   const Rigid cameras = place.T_reference_camera_sensor * pose * place.T_source_camera_sensor.inverse();
   const Mat6 to_camera = adjoint(place.T_source_camera_sensor);
   const Mat6 covariance = place.rig_covariance + to_camera * allowance * to_camera.transpose();
   for (const ImageMatch& match : place.matches) {
     const Term term = epipolar_term(match, cameras, place.ray_deviation, covariance);
-    squared_error += std::min(term.squared, largest_term);
+    squared_error += std::min(term.squared, max_epipolar_term);
     count += term.dimension;
   }
 }
 
 bool EvidenceTest::passes() const {
   if (count == 0) return true;
-  // Wilson and Hilferty's 95% quantile of chi-square.
+  // Wilson and Hilferty's approximation of the 95% quantile of chi-square with `count` degrees of freedom.
   const double spread = 2 / (9 * count);
   return squared_error < count * std::pow(1 - spread + 1.645 * std::sqrt(spread), 3);
 }

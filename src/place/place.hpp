@@ -18,7 +18,7 @@ struct AlignedPlace {
   Mat6 rig_covariance = Mat6::Zero();
 };
 
-/// Fills in the rest from the pair.
+/// Takes the camera poses and the rig's uncertainty from the pair.
 AlignedPlace aligned_place(const VisitPair& pair, const Rigid& pose, const Mat6& covariance,
                            std::vector<ImageMatch> matches);
 

@@ -19,14 +19,14 @@ class JointProblem {
   }
 
   void solve(const std::vector<ImageMatch>& matches) {
-    constexpr int most_steps = 50;
-    for (int step = 0; step < most_steps; ++step) {
+    constexpr int max_steps = 50;
+    for (int step = 0; step < max_steps; ++step) {
       const NormalEquations surfels = surfel_equations();
       const NormalEquations visual = visual_equations(matches);
       const double alpha = 1 / std::max(surfels.count, 1.0);
       const double beta = 1 / std::max(visual.count, 1.0);
       const Mat6 hessian = alpha * surfels.hessian + beta * visual.hessian;
-      // Only what keeps the solve finite.
+      // Regularise only enough to keep the Hessian invertible.
       const Mat6 ridge = 1e-9 * (hessian.trace() + 1) * Mat6::Identity();
       const Vec6 motion =
           -Mat6(inverse_of(hessian + ridge)) * (alpha * surfels.gradient + beta * visual.gradient);

@@ -14,18 +14,17 @@ SurfelTerms::SurfelTerms(const VisitPair& pair, Resolution resolution, const Rig
   const double spacing = 1 << (level * icp::coarse_bits);
   // Surfels at right angles count as two cells further apart.
   const double normal_weight = 4 * spacing * spacing;
-  // Further than any two surfels can be, and its square fits a float.
-  constexpr double beyond = 8.0 * icp::cell_range;
   icp::Placement<double> placement{{},
                                    {},
                                    1,
-                                   std::min(gate / voxel_, beyond),
+                                   std::min(gate / voxel_, max_icp_distance),
                                    spacing,
                                    std::sqrt(student_degrees) * scale / voxel_,
                                    normal_weight,
                                    true};
   Mat3::Map(placement.rotation) = pose.rotation.transpose();
-  Vec3::Map(placement.translation) = (pose.translation / voxel_).cwiseMin(beyond).cwiseMax(-beyond);
+  Vec3::Map(placement.translation) =
+      (pose.translation / voxel_).cwiseMin(max_icp_distance).cwiseMax(-max_icp_distance);
   const PairQuery query{(pair.reference.*cloud).get(), (pair.source.*cloud).get(), level, placement};
   size_ = query.source->sizes[level];
   pair.monitor.poll();
@@ -35,15 +34,15 @@ SurfelTerms::SurfelTerms(const VisitPair& pair, Resolution resolution, const Rig
 double SurfelTerms::noise() const { return voxel_ * noise_of(sums_); }
 
 Vec6 SurfelTerms::damped_step() const {
-  constexpr double damping = 0.002;
   return -(inner_.inverse() *
-           Vec6(inverse_of(sums_.hessian + damping * sums_.weight * sums_.metric) * sums_.gradient));
+           Vec6(inverse_of(sums_.hessian + icp_damping * sums_.weight * sums_.metric) * sums_.gradient));
 }
 
 SurfelTerms::Calibrated SurfelTerms::calibrated() const {
-  // Registration cuts a direction off at a threshold. Here the images can take over, so the surfaces give way
-  // by degrees: each principal motion keeps the part of its information that is not noise in the normals.
-  constexpr double doubtful = 0.002;
+  // Registration drops a direction at a hard threshold. Here the images can constrain it, so scale each
+  // principal motion's information smoothly, down to the part that is not noise in the normals. A higher
+  // threshold relies more on the images.
+  constexpr double soft_threshold = 0.002;
   // The Hessian has that noise added, and the visible part has it subtracted.
   const Spectrum principal = spectrum_of((sums_.hessian + sums_.visible) / (2 * sums_.weight), sums_.metric);
   const Mat6 basis = principal.vectors;
@@ -51,10 +50,11 @@ SurfelTerms::Calibrated SurfelTerms::calibrated() const {
   Calibrated result;
   Vec6 kept;
   for (int k = 0; k < 6; ++k) {
-    const double seen = std::max(principal.values[k], 0.0);
-    kept[k] =
-        std::pow(std::min(1.0, seen * sums_.weight / hessian(k, k)) * seen / std::hypot(seen, doubtful), 2);
-    if (seen < RegistrationOptions().min_observability)
+    const double observability = std::max(principal.values[k], 0.0);
+    kept[k] = std::pow(std::min(1.0, observability * sums_.weight / hessian(k, k)) * observability /
+                           std::hypot(observability, soft_threshold),
+                       2);
+    if (observability < RegistrationOptions().min_observability)
       result.free.emplace_back(inner_.inverse() * basis.col(k) / voxel_);
   }
   const Mat6 root = kept.cwiseSqrt().asDiagonal() * basis.transpose() * sums_.metric * inner_;

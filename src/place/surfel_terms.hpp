@@ -17,7 +17,7 @@ class SurfelTerms {
   [[nodiscard]] bool empty() const { return sums_.weight < 10; }
   [[nodiscard]] double weight() const { return sums_.weight; }
   [[nodiscard]] double overlap() const { return sums_.overlapping / size_; }
-  /// The scale at which the weights would reproduce themselves.
+  /// The weighted residual, which is the next iteration's `scale`.
   [[nodiscard]] double noise() const;
   [[nodiscard]] double displacement(const Vec6& motion) const {
     return voxel_ * sums_.displacement(inner_ * motion);
@@ -34,7 +34,7 @@ class SurfelTerms {
     Vec6 gradient;
     std::vector<Vec6> free;  ///< Each moves the matched surfels by a metre.
   };
-  /// With the variance that registration reports, and next to silent along the free directions.
+  /// With the variance that registration reports, and almost no information along the free directions.
   [[nodiscard]] Calibrated calibrated() const;
 
  private:

@@ -10,13 +10,14 @@
 namespace surefoot::loop {
 namespace {
 
-/// A few for each of the finest surfels.
-constexpr std::size_t most_scan_points = 45'000;
-/// In median ranges: how far a scan counts toward its voxel, and how far it is used at all.
-constexpr double dense_range = 4;
-constexpr int furthest_range = 10;
-/// Further than any sensor sees, and its square fits a float.
-constexpr double absurd_range = 1e9;
+/// A few points for each of the finest surfels. More averages out more noise, and takes longer.
+constexpr std::size_t max_scan_points = 45'000;
+/// In median ranges: points within the first choose the voxel, and points beyond the second are dropped as
+/// too sparse.
+constexpr double dense_range_ratio = 4;
+constexpr int max_range_ratio = 10;
+/// Beyond any sensor's range, and its square fits a float.
+constexpr double max_valid_range = 1e9;
 
 /// About a degree a cell.
 constexpr int map_side = 200;
@@ -36,7 +37,8 @@ std::size_t occupied_voxels(const std::vector<Vec3f>& points, double voxel, doub
   return marks->count();
 }
 
-/// The sphere unfolded from an octahedron, which needs no trigonometry. The map has a border of one cell.
+/// The cell of a direction in an octahedral map, which needs no trigonometry. The map has a border of one
+/// cell.
 int direction_cell(const Vec3f& point) {
   const float scale = 1 / (point.lpNorm<1>() + 1e-20F);
   float u = point.x() * scale;
@@ -65,7 +67,7 @@ std::vector<Surfel> surfels_of(const BackendCloud& cloud, double voxel) {
 
 Scan::Scan(const RawVectors& vectors) {
   // One at random from each run, because a fixed step would pick whole rings of a LiDAR.
-  const std::size_t step = vectors.count / most_scan_points + 1;
+  const std::size_t step = vectors.count / max_scan_points + 1;
   Random random(1);
   points.reserve(vectors.count / step);
   for (std::size_t first = 0; first + step <= vectors.count; first += step) {
@@ -75,7 +77,7 @@ Scan::Scan(const RawVectors& vectors) {
                        std::min(first + runs_ahead * step, vectors.count - 1) * vectors.stride);
     const auto [x, y, z] = vectors[first + ((random.bits() >> 32U) * step >> 32U)];
     const double size = std::abs(x) + std::abs(y) + std::abs(z);
-    if (size > 1 / absurd_range && size < absurd_range)
+    if (size > 1 / max_valid_range && size < max_valid_range)
       points.emplace_back(static_cast<float>(x), static_cast<float>(y), static_cast<float>(z));
   }
   if (points.empty()) return;
@@ -83,19 +85,21 @@ Scan::Scan(const RawVectors& vectors) {
   for (std::size_t k = 0; k < points.size(); k += (points.size() / 2000) | 1U)
     ranges.push_back(points[k].norm());
   range = median(ranges);
-  const double limit = std::pow(furthest_range * range, 2);
+  const double limit = std::pow(max_range_ratio * range, 2);
   std::erase_if(points, [limit](const Vec3f& point) { return point.squaredNorm() > limit; });
 }
 
 double Scan::coarse_voxel() const {
   const double wanted = std::min(2000.0, static_cast<double>(points.size()) / 10 + 1);
   double voxel = range / 20;
-  // Surfaces fill voxels by the square of their size, and a little less where points are sparse.
+  // The number of occupied voxels falls with about the square of their size, and more slowly where points are
+  // sparse.
   for (int round = 0; round < 3; ++round)
     voxel = std::max(
         range / 1000,
         voxel *
-            std::pow(static_cast<double>(occupied_voxels(points, voxel, dense_range * range)) / wanted, 0.6));
+            std::pow(static_cast<double>(occupied_voxels(points, voxel, dense_range_ratio * range)) / wanted,
+                     0.6));
   return voxel;
 }
 
@@ -107,12 +111,12 @@ RangeMap::RangeMap(const std::vector<Vec3f>& points) : cells_(map_side * map_sid
   }
 }
 
-RangeMap::Sight RangeMap::look_at(const Vec3f& point, float tolerance) const {
+RangeMap::Sight RangeMap::classify(const Vec3f& point, float tolerance) const {
   const int at = direction_cell(point);
   const float range = point.norm();
   const Cell& cell = cells_[at];
   if (cell.furthest == 0 || range > cell.furthest + tolerance) return Sight::unseen;
-  // Between the two sides of an edge, a cell says nothing.
+  // At a depth edge, a range between the nearest and the furthest return does not count as on the surface.
   if (std::min(std::abs(range - cell.nearest), std::abs(range - cell.furthest)) < tolerance)
     return Sight::on_surface;
   for (const int row : {at - map_side, at, at + map_side}) {

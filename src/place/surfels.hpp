@@ -22,7 +22,7 @@ std::vector<Surfel> surfels_of(const BackendCloud& cloud, double voxel);
 struct Scan {
   explicit Scan(const RawVectors& vectors);
 
-  /// The voxel that leaves about as many surfels as shape matching has time for.
+  /// The voxel that leaves about 2,000 surfels, which bounds the time of shape matching.
   [[nodiscard]] double coarse_voxel() const;
 
   std::vector<Vec3f> points;
@@ -37,7 +37,7 @@ class RangeMap {
   RangeMap() = default;
   explicit RangeMap(const std::vector<Vec3f>& points);
 
-  [[nodiscard]] Sight look_at(const Vec3f& point, float tolerance) const;
+  [[nodiscard]] Sight classify(const Vec3f& point, float tolerance) const;
 
  private:
   struct Cell {

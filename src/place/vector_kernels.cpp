@@ -23,6 +23,7 @@ void list_companions(const MatchColumns& columns, int first, float tolerance, fl
   for (int k = 0; k < 12; ++k) own[k] = (from[k] = columns[k].data())[first];
   companions.resize(columns[0].size());
   const auto squared = hn::Set(d, 2 * tolerance * tolerance);
+  const float min_distance = min_match_separation * tolerance;
   int found = 0;
   for (int at = 0; at < count; at += hn::Lanes(d)) {
     auto here = hn::Zero(d), there = here, cosines = here;
@@ -38,7 +39,7 @@ void list_companions(const MatchColumns& columns, int first, float tolerance, fl
     // |a - b| < t, as (a^2 - b^2)^2 < t^2 (a + b)^2 with (a + b)^2 near 2 (a^2 + b^2), which needs no root.
     const auto gap = hn::Sub(here, there);
     const auto kept = hn::And(hn::Lt(hn::Mul(gap, gap), hn::Mul(squared, hn::Add(here, there))),
-                              hn::Gt(here, hn::Add(squared, squared)));
+                              hn::Gt(here, hn::Set(d, min_distance * min_distance)));
     found += append_positions(hn::And(kept, hn::Lt(hn::Abs(cosines), hn::Set(d, cosine_tolerance))), at,
                               &companions[found]);
   }
@@ -69,10 +70,10 @@ std::vector<std::int32_t> draw_all_discs(std::span<const Disc> discs, const Cell
         const auto off_centre = hn::Sqrt(hn::MulAdd(dx, dx, hn::MulAdd(dy, dy, hn::Mul(dz, dz))));
         const auto cost = hn::MulAdd(hn::Set(d, 2), off_centre, depth);
         const int at = row * rays.columns + column;
-        const auto least = hn::LoadU(d, &costs[at]);
+        const auto best_cost = hn::LoadU(d, &costs[at]);
         const auto wins =
-            hn::And(inside, hn::And(hn::Lt(off_centre, hn::Set(d, radius)), hn::Lt(cost, least)));
-        hn::StoreU(hn::IfThenElse(wins, cost, least), d, &costs[at]);
+            hn::And(inside, hn::And(hn::Lt(off_centre, hn::Set(d, radius)), hn::Lt(cost, best_cost)));
+        hn::StoreU(hn::IfThenElse(wins, cost, best_cost), d, &costs[at]);
         hn::StoreU(hn::IfThenElse(hn::RebindMask(di, wins), hn::Set(di, index), hn::LoadU(di, &owners[at])),
                    di, &owners[at]);
       }

@@ -9,14 +9,18 @@
 
 namespace surefoot::simd {
 
-/// The arrays of these kernels have room for this many more elements.
+/// The arrays of these kernels are padded by this many elements, for whole-vector loads and stores.
 inline constexpr int place_overrun = 8;
+
+/// Two matches must lie this many tolerances apart. Closer ones give too inexact a direction for a rotation.
+inline constexpr float min_match_separation = 2;
 
 /// For each match: the reference point and its normal, then the source point and its normal.
 using MatchColumns = std::array<std::vector<float>, 12>;
 
-/// Lists the matches that keep their distance from match `first` to within `tolerance`, and the cosine
-/// between their normals to within `cosine_tolerance`, and that are far enough from it to give a direction.
+/// Lists the matches that are consistent with match `first`: their distance from it is the same in both
+/// clouds to within `tolerance`, the cosine between the normals to within `cosine_tolerance`, and they are at
+/// least min_match_separation tolerances from it.
 void find_companions(const MatchColumns& columns, int first, float tolerance, float cosine_tolerance,
                      std::vector<std::int32_t>& companions);
 

@@ -2,16 +2,17 @@
 
 #include "core/fail.hpp"
 #include "core/limits.hpp"
+#include "core/options.hpp"
 #include "core/parallel.hpp"
 #include "math/small_matrix.hpp"
+#include "registration/prepared_cloud.hpp"
 
 namespace surefoot {
 namespace loop {
 namespace {
 
-/// Fewer describe no shape.
-constexpr std::size_t least_scan_points = 300;
-constexpr int least_coarse_surfels = 2 * icp::neighbours;
+/// A scan with fewer points gives too few coarse surfels for shape descriptors.
+constexpr std::size_t min_scan_points = 300;
 
 AlignedPlace without_geometry(const Rigid& guess) {
   AlignedPlace place;
@@ -24,17 +25,18 @@ AlignedPlace without_geometry(const Rigid& guess) {
 
 }  // namespace
 
-void weigh_place(Call& call, const KeyframeView& reference_view, const KeyframeView& source_view,
-                 const CameraRig& rig, const LoopOptions& options, const Vision& vision, Evidence& evidence) {
+void evaluate_place(Call& call, const KeyframeView& reference_view, const KeyframeView& source_view,
+                    const CameraRig& rig, const LoopOptions& options, const Vision& vision,
+                    Evidence& evidence) {
   Visit reference(reference_view, rig, "reference", call.device());
   Visit source(source_view, rig, "source", call.device());
   const PlacePoses poses{reference.T_world_sensor, source.T_world_sensor};
   const std::vector<Rigid> guesses = evidence.guesses(poses);
   AlignedPlace place = without_geometry(guesses.front());
-  if (std::min(reference.scan.points.size(), source.scan.points.size()) >= least_scan_points) {
+  if (std::min(reference.scan.points.size(), source.scan.points.size()) >= min_scan_points) {
     call.dispatch(reference.scan.points.size() + source.scan.points.size(), [&](const BackendPaths& backend) {
       const VisitPair pair(reference, source, options.voxel_size, rig, vision, backend, call.monitor());
-      if (std::min(reference.coarse->sizes[0], source.coarse->sizes[0]) < least_coarse_surfels) return;
+      if (std::min(reference.coarse->sizes[0], source.coarse->sizes[0]) < min_cloud_points) return;
       place = options.method == LoopMethod::robust ? search_place(pair, guesses, options.seed)
                                                    : align_as_published(pair, guesses.front(), options);
     });
@@ -57,7 +59,7 @@ class Verifier {
     Evidence grown = evidence_;
     const bool done = call.run([&] {
       call.monitor().stage("verifying a place", 1, 1);
-      weigh_place(call, reference, source, rig_, options_, vision_, grown);
+      evaluate_place(call, reference, source, rig_, options_, vision_, grown);
     });
     if (!done) {
       LoopResult cancelled;
@@ -85,23 +87,19 @@ class Verifier {
 }  // namespace loop
 
 void LoopOptions::validate() const {
-  if (method < LoopMethod::robust || method > LoopMethod::photogeo_seq_plus)
-    fail("LoopOptions::method is not one of the methods");
+  require_enumerator("LoopOptions::method", method, LoopMethod::photogeo_seq_plus);
   if (voxel_size != 0 && !(voxel_size > 1 / limits::magnitude && voxel_size < limits::magnitude))
     fail("LoopOptions::voxel_size must be a positive length, or 0 to choose it from the data, not {}",
          voxel_size);
-  for (const auto& [name, count] : {std::pair{"min_places", min_places}, {"enough_places", enough_places}}) {
-    if (count < 1) fail("LoopOptions::{} must be at least 1, not {}", name, count);
-  }
+  require_at_least("LoopOptions::min_places", min_places, 1);
+  require_at_least("LoopOptions::enough_places", enough_places, 1);
+  // Infinity is valid here, and turns the limit off.
   for (const auto& [name, limit] : {std::pair{"max_translation_deviation", max_translation_deviation},
                                     {"max_rotation_deviation", max_rotation_deviation}}) {
     if (!(limit > 0)) fail("LoopOptions::{} must be positive, not {}", name, limit);
   }
-  for (const auto& [name, drift] :
-       {std::pair{"translation_drift", translation_drift}, {"rotation_drift", rotation_drift}}) {
-    if (!(drift >= 0 && drift < limits::magnitude))
-      fail("LoopOptions::{} must be 0 or more, not {}", name, drift);
-  }
+  require_between("LoopOptions::translation_drift", translation_drift, 0, limits::magnitude);
+  require_between("LoopOptions::rotation_drift", rotation_drift, 0, limits::magnitude);
 }
 
 std::string_view to_string(Verdict verdict) {

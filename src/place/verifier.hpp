@@ -7,7 +7,8 @@ namespace surefoot::loop {
 
 /// Aligns a place and adds it to the evidence, inside a running call. If it throws, the evidence is
 /// unchanged.
-void weigh_place(Call& call, const KeyframeView& reference, const KeyframeView& source, const CameraRig& rig,
-                 const LoopOptions& options, const Vision& vision, Evidence& evidence);
+void evaluate_place(Call& call, const KeyframeView& reference, const KeyframeView& source,
+                    const CameraRig& rig, const LoopOptions& options, const Vision& vision,
+                    Evidence& evidence);
 
 }  // namespace surefoot::loop

@@ -11,19 +11,19 @@ namespace surefoot::loop {
 namespace {
 
 /// Twice the paper's 960 x 540, so that a halved picture has at least half of that.
-constexpr int most_picture_pixels = 2 * 960 * 540;
+constexpr int max_picture_pixels = 2 * 960 * 540;
 /// With the hot path's second level this gives three resolutions, near the paper's 0.3, 0.8 and 1.5 m.
-constexpr double coarse_of_fine = 2.5;
-/// In each picture.
-constexpr int wanted_landmarks = 300;
+constexpr double coarse_voxel_ratio = 2.5;
+/// In each image. More give more evidence, and take longer to refine.
+constexpr int max_landmarks = 300;
 
 std::vector<Landmark> find_landmarks(const GreyView& image, const DepthMap& depths) {
   // A LiDAR may cover only a part of the picture.
   std::vector<Landmark> all;
-  for (const Corner& corner : spread_corners(image, 3 * wanted_landmarks)) {
+  for (const Corner& corner : spread_corners(image, 3 * max_landmarks)) {
     if (const auto surface = depths.at({corner.x, corner.y})) all.push_back({{corner.x, corner.y}, *surface});
   }
-  std::vector<Landmark> kept(std::min<std::size_t>(all.size(), wanted_landmarks));
+  std::vector<Landmark> kept(std::min<std::size_t>(all.size(), max_landmarks));
   for (std::size_t k = 0; k < kept.size(); ++k) kept[k] = all[k * all.size() / kept.size()];
   return kept;
 }
@@ -43,7 +43,7 @@ RawVectors vectors_of(const std::vector<Item>& items) {
 
 Picture::Picture(const ImageView& view, const CameraRig& rig, std::string_view role)
     : image(view, role), camera(rig.camera) {
-  while (image.width() * image.height() > most_picture_pixels) {
+  while (image.width() * image.height() > max_picture_pixels) {
     image = halved_image(image.view());
     camera = {camera.fx / 2, camera.fy / 2, camera.cx / 2 - 0.25, camera.cy / 2 - 0.25};
   }
@@ -74,8 +74,8 @@ VisitPair::VisitPair(Visit& reference_visit, Visit& source_visit, double fine_vo
       monitor(progress),
       voxel(fine_voxel > 0
                 ? fine_voxel
-                : std::sqrt(reference.scan.coarse_voxel() * source.scan.coarse_voxel()) / coarse_of_fine),
-      coarse_voxel(coarse_of_fine * voxel) {
+                : std::sqrt(reference.scan.coarse_voxel() * source.scan.coarse_voxel()) / coarse_voxel_ratio),
+      coarse_voxel(coarse_voxel_ratio * voxel) {
   const std::array visits{&reference_visit, &source_visit};
   const auto prepare = [&](const std::array<RawVectors, 2>& points, double size) {
     const icp::Grid grid{{0, 0, 0}, 1 / size};

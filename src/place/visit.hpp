@@ -7,7 +7,7 @@
 
 namespace surefoot::loop {
 
-/// A picture as features are found in it: grey, undistorted, and no larger than they need.
+/// An image prepared for feature detection: grey, undistorted, and halved until it is small enough.
 struct Picture {
   Picture(const ImageView& view, const CameraRig& rig, std::string_view role);
 
@@ -24,7 +24,8 @@ struct Landmark {
   SurfacePoint surface;
 };
 
-/// One side of a place. The second half is filled in once the pair's voxel is known.
+/// The reference or the source keyframe of a place. VisitPair fills in the members from `fine` on, once it
+/// has chosen the voxel.
 struct Visit {
   /// Throws Error, naming the `role`, for an invalid view.
   Visit(const KeyframeView& keyframe, const CameraRig& rig, const char* role, int device);

@@ -22,8 +22,8 @@ struct ImageMatch {
 };
 
 struct Term {
-  double squared = 0;  ///< In standard deviations.
-  int dimension = 0;   ///< Zero if the match says nothing at this pose.
+  double squared = 0;  ///< The squared norm of the whitened residual.
+  int dimension = 0;   ///< Zero if the residual is undefined at this pose.
   Eigen::Vector2d residual = Eigen::Vector2d::Zero();
   Eigen::Matrix<double, 2, 6> jacobian = Eigen::Matrix<double, 2, 6>::Zero();
 };
@@ -32,7 +32,7 @@ struct Term {
 Term epipolar_term(const ImageMatch& match, const Rigid& cameras, double ray_deviation,
                    const Mat6& pose_covariance);
 
-/// Of a match with depth. An uncertain depth makes it lenient along the epipolar line.
+/// For a match with depth. Depth uncertainty lowers its weight along the epipolar line.
 Term reprojection_term(const ImageMatch& match, const Rigid& cameras, double ray_deviation);
 
 /// How far the cameras' relative pose may be from what the sensors' implies, by equations 7 and 8.
@@ -42,7 +42,7 @@ inline double ray_deviation(const VisitPair& pair) {
   return pair.rig.pixel_deviation / pair.source.picture.camera.fx;
 }
 
-/// The paper's M-estimator.
+/// The degrees of freedom of the paper's Student's t M-estimator.
 inline constexpr double student_degrees = 4;
 
 struct NormalEquations {

@@ -5,32 +5,33 @@
 
 namespace surefoot {
 
-/// ICP for one pair, as a series of questions to the hot path, so that a batch can ask them together.
+/// ICP for one pair, as a state machine, so that a batch can linearise all its pairs in one call of the hot
+/// path.
 class Alignment {
  public:
   Alignment(PlacedPair pair, const RegistrationOptions& options);
 
   [[nodiscard]] bool done() const { return stage_ == Stage::done; }
   [[nodiscard]] PairQuery query() const;
-  /// Takes the answer to query(), and makes a step.
-  void advance(const PairSums& answer);
+  /// Takes the linearisation for query(), and makes one Gauss-Newton step.
+  void advance(const PairSums& sums);
 
   /// In verdict.cpp.
   [[nodiscard]] RegistrationResult result() const;
 
  private:
   enum class Stage {
-    approach,  ///< With the wide gate, at the coarse level if there is one.
-    settle,    ///< At the fine level, while the kernel closes in on the noise.
-    anchor,    ///< With the free directions put back to the guess.
+    coarse,      ///< With the wide gate, at the coarse level if there is one.
+    fine,        ///< At the fine level, while the robust kernel narrows to the noise level.
+    reset_free,  ///< With the free directions reset to the guess.
     done,
   };
 
   void choose_directions();
   [[nodiscard]] Vec6 solve_step() const;
-  void after_approach_step(double moved);
+  void after_coarse_step(double moved);
   void after_fine_step(const Vec6& step, double moved);
-  void analyse();
+  void check_observability();
 
   [[nodiscard]] std::string failure() const;
 
@@ -39,7 +40,7 @@ class Alignment {
   Rigid start_;
   Mat6 prior_;
 
-  Stage stage_ = Stage::approach;
+  Stage stage_ = Stage::coarse;
   int level_ = 0;
   Rigid pose_;
   double kernel_;

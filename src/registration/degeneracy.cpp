@@ -3,9 +3,9 @@
 namespace surefoot {
 namespace {
 
-/// A turn of under 1% of a motion's displacement is noise. Left in, it would give a slide a huge translation
-/// part when it is expressed about a far origin.
-constexpr double negligible_turning = 1e-4;
+/// Rotation below this share of a motion's squared displacement is noise, and is removed. It would give a
+/// free translation a large error when expressed about a distant origin.
+constexpr double negligible_rotation_share = 1e-4;
 
 }  // namespace
 
@@ -13,25 +13,25 @@ Spectrum observability_of(const Linearization& sums) {
   return spectrum_of(sums.visible / sums.weight, sums.metric);
 }
 
-SlidesAndTurns::SlidesAndTurns(const SmallMatrix& free, const Linearization& sums) {
+SortedMotions::SortedMotions(const SmallMatrix& free, const Linearization& sums) {
   const SmallMatrix inertia =
       sums.metric.bottomRightCorner<3, 3>() + skew(sums.centroid) * skew(sums.centroid);
   const SmallMatrix turns = free.bottomRows(3);
   const Spectrum shares =
       spectrum_of(turns.transpose() * inertia * turns, free.transpose() * SmallMatrix(sums.metric) * free);
   motions = free * shares.vectors;
-  turning = shares.values;
+  rotation_share = shares.values;
 }
 
 Directions least_observable(const Linearization& sums, int count) {
   if (count == 0) return {};
   const SmallMatrix principal = observability_of(sums).vectors;
-  const SlidesAndTurns sorted(principal.leftCols(count), sums);
+  const SortedMotions sorted(principal.leftCols(count), sums);
   Mat6 basis;
   basis << sorted.motions, principal.rightCols(6 - count);
   for (int k = 0; k < 6; ++k) {
     Vec6 motion = basis.col(k);
-    if (k < count && sorted.turning[k] < negligible_turning) {
+    if (k < count && sorted.rotation_share[k] < negligible_rotation_share) {
       motion.head<3>() += motion.tail<3>().cross(sums.centroid);
       motion.tail<3>().setZero();
     }

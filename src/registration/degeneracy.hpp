@@ -12,8 +12,8 @@ struct Directions {
   SmallMatrix constrained = SmallMatrix::Identity(6, 6);
 };
 
-/// The principal motions, at unit displacement, each with the share of it that both clouds' normals see.
-/// Noise in the normals is independent between the clouds, so it cancels.
+/// The principal motions, scaled to unit displacement, and the share of each one's squared displacement that
+/// lies along both clouds' normals. Noise in the normals is independent between the clouds, so it cancels.
 Spectrum observability_of(const Linearization& sums);
 
 /// The first `count` principal motions are free. Both parts are orthonormal under the metric.
@@ -24,13 +24,14 @@ Directions least_observable(const Linearization& sums, int count);
 Directions by_eigenvalues(const Linearization& sums, const Mat6& to_inner, double voxel,
                           const RegistrationOptions& options);
 
-/// Recombines free motions so that slides come first, and are M-orthogonal to the turns.
-struct SlidesAndTurns {
-  SlidesAndTurns(const SmallMatrix& free, const Linearization& sums);
+/// Recombines free motions so that translations come first, and are orthogonal to the rotations under the
+/// metric.
+struct SortedMotions {
+  SortedMotions(const SmallMatrix& free, const Linearization& sums);
 
   SmallMatrix motions;
-  SmallVector
-      turning;  ///< For each, the share of its squared displacement that is a turn about the centroid.
+  /// For each motion, the share of its squared displacement that is rotation about the centroid.
+  SmallVector rotation_share;
 };
 
 }  // namespace surefoot

@@ -20,14 +20,14 @@ Linearization::Linearization(const PairSums& sums, const Mat3& rotation)
       matched(sums[icp::sum::matched]),
       overlapping(sums[icp::sum::overlapping]) {
   if (!(weight > 0)) return;
-  const Mat6 turn = adjoint({rotation, Vec3::Zero()});
+  const Mat6 rotation_adjoint = adjoint({rotation, Vec3::Zero()});
   const auto in_source_axes = [&](int at) -> Mat6 {
-    return turn.transpose() * unpacked<6>(&sums[at]) * turn;
+    return rotation_adjoint.transpose() * unpacked<6>(&sums[at]) * rotation_adjoint;
   };
   hessian = in_source_axes(icp::sum::hessian);
   visible = in_source_axes(icp::sum::visible);
   plain_hessian = in_source_axes(icp::sum::plain_hessian);
-  gradient = turn.transpose() * Vec6(&sums[icp::sum::gradient]);
+  gradient = rotation_adjoint.transpose() * Vec6(&sums[icp::sum::gradient]);
   centroid = rotation.transpose() * Vec3(&sums[icp::sum::first_moment]) / weight;
   const Mat3 second = rotation.transpose() * unpacked<3>(&sums[icp::sum::second_moment]) * rotation / weight;
   // Above the rounding of float sums, so that the metric stays definite when the matches lie on a line.

@@ -5,6 +5,13 @@
 
 namespace surefoot {
 
+/// Levenberg damping of an ICP step, in units of observability: about a third of the default threshold. More
+/// slows motion along free directions further, but also convergence along weakly constrained ones.
+inline constexpr double icp_damping = 0.002;
+
+/// In voxels: more than the distance between any two points of a grid, and its square fits a float.
+inline constexpr double max_icp_distance = 8.0 * icp::cell_range;
+
 /// The hot path's sums (see kernels/icp/layout.hpp) for a right perturbation of the inner pose.
 struct Linearization {
   Linearization() = default;
@@ -17,8 +24,8 @@ struct Linearization {
     return std::sqrt(motion.dot(metric * motion));
   }
 
-  Mat6 hessian = Mat6::Zero();
-  Mat6 visible = Mat6::Zero();
+  Mat6 hessian = Mat6::Zero();  ///< The sum of w J' J.
+  Mat6 visible = Mat6::Zero();  ///< The Hessian, corrected for noise by both clouds' normals.
   Mat6 plain_hessian = Mat6::Zero();
   Mat6 metric = Mat6::Identity();  ///< x' metric x is the weighted mean squared displacement under x.
   Vec6 gradient = Vec6::Zero();

@@ -5,8 +5,9 @@
 namespace surefoot {
 namespace {
 
-/// A motion is called a slide if its turn makes under a tenth of its displacement.
-constexpr double slide_turning = 0.01;
+/// Describe a motion as a slide if rotation makes under this share of its squared displacement. It affects
+/// only the reported basis and its wording.
+constexpr double max_slide_rotation_share = 0.01;
 /// Within 5 degrees, a direction is named after an axis.
 constexpr double axis_cosine = 0.996;
 
@@ -45,8 +46,9 @@ std::string direction_name(const Vec3& unit) {
 std::vector<FreeDirection> name_directions(const SmallMatrix& free, const Linearization& sums,
                                            const Rigid& pose, const PairFrame& frame) {
   if (free.cols() == 0) return {};
-  const SlidesAndTurns sorted(free, sums);
-  const Eigen::Index count = std::min<Eigen::Index>(3, (sorted.turning.array() < slide_turning).count());
+  const SortedMotions sorted(free, sums);
+  const Eigen::Index count =
+      std::min<Eigen::Index>(3, (sorted.rotation_share.array() < max_slide_rotation_share).count());
   // The velocity of the centroid and the angular velocity, in the target's axes.
   const SmallMatrix at_centroid = adjoint(Rigid{pose.rotation, -pose.rotation * sums.centroid});
   const SmallMatrix slides = sorted.motions.leftCols(count);

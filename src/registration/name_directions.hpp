@@ -5,8 +5,8 @@
 
 namespace surefoot {
 
-/// A basis of the free motions that a person would choose: slides, then turns, along the target's axes where
-/// they can be.
+/// A readable basis of the free motions: translations, then rotations, along the target's axes where
+/// possible.
 std::vector<FreeDirection> name_directions(const SmallMatrix& free, const Linearization& sums,
                                            const Rigid& pose, const PairFrame& frame);
 

@@ -26,14 +26,14 @@ auto identity_of(const PointView& view) {
   return std::tuple(view.data, view.count, view.stride_bytes, view.is_double, view.memory);
 }
 
-/// A fault of one pair is its own; a fault of the GPU is the whole call's.
+/// Stores an Error as the message of one pair. A DeviceError propagates, because it affects the whole call.
 void note_error(std::string& error, const std::function<void()>& action) {
   try {
     action();
   } catch (const DeviceError&) {
     throw;
-  } catch (const Error& refusal) {
-    error = refusal.what();
+  } catch (const Error& invalid) {
+    error = invalid.what();
   }
 }
 
@@ -99,12 +99,12 @@ void PairBatch::for_each_group(const GroupWork& work) {
   if (valid.empty()) return;
   std::span<const std::size_t> left = valid;
   call_->dispatch(total, [&](const BackendPaths& backend) {
-    const std::size_t room = backend.icp->group_points(total);
+    const std::size_t capacity = backend.icp->group_points(total);
     while (!left.empty()) {
       std::size_t count = 1;
       for (std::size_t points = points_of(left[0]); count < left.size(); ++count) {
         points += points_of(left[count]);
-        if (points > room) break;
+        if (points > capacity) break;
       }
       run_group(*backend.icp, left.first(count), work);
       left = left.subspan(count);

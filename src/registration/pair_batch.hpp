@@ -10,7 +10,7 @@ namespace surefoot {
 /// The pairs of one call: checked, surveyed, and put on the backend a group at a time.
 class PairBatch {
  public:
-  /// Gets the positions of some valid pairs, and those pairs.
+  /// Receives a group of valid pairs, and their indices in the batch.
   using GroupWork =
       std::function<void(IcpPath&, std::span<const std::size_t>, const std::vector<PlacedPair>&)>;
 

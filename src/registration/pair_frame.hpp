@@ -19,7 +19,8 @@ class PairFrame {
 
   [[nodiscard]] double voxel() const { return voxel_; }
 
-  /// The cloud is placed before the rotation is made exact: far from the origin, that change would move it.
+  /// Transforms the source's origin with the given rotation, not the orthonormalised one: far from the
+  /// origin, their difference would displace the cloud.
   [[nodiscard]] Rigid inner(const Pose3d& T_target_source) const {
     return {orthonormalized(T_target_source.linear()),
             (T_target_source * source_origin_ - target_origin_) / voxel_};

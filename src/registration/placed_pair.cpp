@@ -3,16 +3,15 @@
 #include <fmt/core.h>
 
 #include "core/text.hpp"
+#include "registration/linearization.hpp"
 
 namespace surefoot {
 namespace {
 
-/// Fewer make hardly two neighbourhoods.
-constexpr int least_points = 2 * icp::neighbours;
-
-/// The default gate takes in a turn of 29 degrees at the cloud's radius, and two cells of the coarse level.
-constexpr double gate_of_radius = 0.5;
-constexpr double gate_of_reach = 8;
+/// The default maximum distance covers a rotation of 29 degrees at the cloud's radius, and two cells of the
+/// coarse level. Larger converges from worse guesses, but admits more wrong matches.
+constexpr double gate_per_radius = 0.5;
+constexpr double gate_per_reach = 8;
 
 void warn_of_left_out(const BackendCloud& cloud, const char* role, std::vector<std::string>& warnings) {
   if (cloud.invalid > 0) {
@@ -37,18 +36,17 @@ PlacedPair::PlacedPair(const PreparedCloud& target_cloud, const BackendCloud& ta
       reach(std::max(1.0, target_cloud.survey().spacing / frame.voxel())),
       gate(max_distance / frame.voxel()) {
   const double radius = std::min(target_cloud.survey().radius, source_cloud.survey().radius) / frame.voxel();
-  if (max_distance == 0) gate = std::max(gate_of_reach * reach, gate_of_radius * radius);
-  // Further than any two points can be, and its square fits a float.
-  gate = std::min(gate, 8.0 * icp::cell_range);
+  if (max_distance == 0) gate = std::max(gate_per_reach * reach, gate_per_radius * radius);
+  gate = std::min(gate, max_icp_distance);
   warn_of_left_out(target_cloud.original(target_copy), "target", warnings);
   warn_of_left_out(source_cloud.original(source_copy), "source", warnings);
 }
 
 std::string PlacedPair::too_small() const {
   for (const auto& [cloud, role] : {std::pair{target, "target"}, {source, "source"}}) {
-    if (cloud->sizes[0] >= least_points) continue;
+    if (cloud->sizes[0] >= min_cloud_points) continue;
     return fmt::format("The {} has {} after the voxel filter of {:.3g}; at least {} are needed.", role,
-                       counted(cloud->sizes[0], "point"), frame.voxel(), least_points);
+                       counted(cloud->sizes[0], "point"), frame.voxel(), min_cloud_points);
   }
   return {};
 }

@@ -18,8 +18,8 @@ struct PlacedPair {
   const BackendCloud* source;
   const PoseGuess* guess;
   PairFrame frame;
-  double reach;  ///< How far a point on the target's surface is, at most, from one of its points.
-  double gate;
+  double reach;  ///< The target's point spacing, and at least one voxel.
+  double gate;   ///< The maximum distance of a match.
   std::vector<std::string> warnings;
 };
 

@@ -16,7 +16,7 @@ struct PreparedCloud::HostData {
 PreparedCloud::PreparedCloud(const CloudRequest& raw, double voxel, bool is_target, int device)
     : survey_(survey_cloud(raw.points, voxel, is_target, device)), request_(raw), device_(device) {
   request_.grid = {{survey_.origin.x(), survey_.origin.y(), survey_.origin.z()}, 1 / survey_.voxel};
-  // Fetching one shows that the pointer is what it is said to be.
+  // Fetch one normal now, so that an invalid device pointer fails here.
   std::vector<std::byte> first;
   if (raw.normals.on_device) on_host(raw.normals.every(raw.normals.count), device, first);
 }
@@ -62,7 +62,7 @@ BackendClouds PreparedCloud::place(std::span<PreparedCloud* const> clouds, IcpPa
   for (std::size_t k = 0, next = 0; k < clouds.size(); ++k) {
     if (copies[k]) continue;
     copies[k] = made[next++];
-    // A copy of raw points goes with the call that made it.
+    // Cache only a detached cloud's copies; the others live for one call.
     if (!clouds[k]->detached_) continue;
     const std::scoped_lock lock(clouds[k]->mutex_);
     clouds[k]->copies_.push_back(copies[k]);
@@ -86,17 +86,22 @@ std::vector<Vec3> PreparedCloud::filtered_points() const {
   return points;
 }
 
+RegistrationTarget PreparedCloud::make_target(Call& call, const CloudView& cloud, double voxel) {
+  auto prepared =
+      std::make_shared<PreparedCloud>(checked_request(cloud, "cloud"), voxel, true, call.device());
+  if (prepared->on_device()) call.prefer_device();
+  call.dispatch(prepared->work(),
+                [&](const BackendPaths& backend) { prepared->detach(*backend.icp, call.monitor()); });
+  return RegistrationTarget(std::move(prepared));
+}
+
+RegistrationTarget::RegistrationTarget(std::shared_ptr<PreparedCloud> cloud) : cloud_(std::move(cloud)) {}
+
 RegistrationTarget::RegistrationTarget(Context& context, const CloudView& cloud,
                                        const RegistrationOptions& options) {
   options.validate();
   Call call(context, {});
-  cloud_ = std::make_shared<PreparedCloud>(checked_request(cloud, "cloud"), options.voxel_size, true,
-                                           call.device());
-  if (cloud_->on_device()) call.prefer_device();
-  call.run([&] {
-    call.dispatch(cloud_->work(),
-                  [&](const BackendPaths& backend) { cloud_->detach(*backend.icp, call.monitor()); });
-  });
+  call.run([&] { *this = PreparedCloud::make_target(call, cloud, options.voxel_size); });
 }
 
 double RegistrationTarget::voxel_size() const { return PreparedCloud::of(*this)->survey().voxel; }

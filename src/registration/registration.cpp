@@ -2,14 +2,38 @@
 
 #include "core/fail.hpp"
 #include "core/limits.hpp"
+#include "core/options.hpp"
 #include "core/text.hpp"
+#include "registration/align.hpp"
 #include "registration/alignment.hpp"
 #include "registration/pair_batch.hpp"
 
 namespace surefoot {
 namespace {
 
-/// `solve` gives a group's results.
+/// Fills in `results` as each group finishes, so that a cancelled batch keeps its finished pairs. `solve`
+/// returns the results of one group.
+template <class Result, class Solve>
+void solve_pairs(Call& call, std::span<const RegistrationPair> pairs, const RegistrationOptions& options,
+                 Solve solve, std::vector<Result>& results) {
+  call.monitor().stage("aligning", 1, pairs.size());
+  PairBatch batch(call, pairs, options);
+  for (std::size_t k = 0; k < pairs.size(); ++k) {
+    if (batch.error(k).empty()) continue;
+    results[k].status = Status::invalid_input;
+    results[k].message = batch.error(k);
+  }
+  batch.for_each_group(
+      [&](IcpPath& path, std::span<const std::size_t> group, const std::vector<PlacedPair>& placed) {
+        std::vector<Result> solved = solve(path, placed, options, call.monitor());
+        for (std::size_t k = 0; k < group.size(); ++k) {
+          results[group[k]] = std::move(solved[k]);
+          call.monitor().step();
+        }
+      });
+}
+
+/// solve_pairs() as a public call of its own.
 template <class Result, class Solve>
 std::vector<Result> run_pairs(Context& context, std::span<const RegistrationPair> pairs,
                               const RegistrationOptions& options, Solve solve) {
@@ -17,42 +41,31 @@ std::vector<Result> run_pairs(Context& context, std::span<const RegistrationPair
   std::vector<Result> results(pairs.size());
   for (Result& result : results) mark_cancelled(result);
   Call call(context, options.progress);
-  call.run([&] {
-    call.monitor().stage("aligning", 1, pairs.size());
-    PairBatch batch(call, pairs, options);
-    for (std::size_t k = 0; k < pairs.size(); ++k) {
-      if (batch.error(k).empty()) continue;
-      results[k].status = Status::invalid_input;
-      results[k].message = batch.error(k);
-    }
-    batch.for_each_group(
-        [&](IcpPath& path, std::span<const std::size_t> group, const std::vector<PlacedPair>& placed) {
-          std::vector<Result> solved = solve(path, placed, call.monitor());
-          for (std::size_t k = 0; k < group.size(); ++k) {
-            results[group[k]] = std::move(solved[k]);
-            call.monitor().step();
-          }
-        });
-  });
+  call.run([&] { solve_pairs(call, pairs, options, solve, results); });
   for (Result& result : results) call.sign(result);
   return results;
 }
 
-/// Each round asks the hot path once, for all the pairs that are still moving.
+RegistrationResult single_result(std::vector<RegistrationResult> results) {
+  if (results.front().status == Status::invalid_input) throw Error(results.front().message);
+  return std::move(results.front());
+}
+
+/// Each iteration linearises all the unfinished pairs in one call of the hot path.
 std::vector<RegistrationResult> align_group(IcpPath& path, const std::vector<PlacedPair>& pairs,
                                             const RegistrationOptions& options, Monitor& monitor) {
   std::vector<Alignment> alignments;
   alignments.reserve(pairs.size());
-  std::vector<Alignment*> moving;
-  moving.reserve(pairs.size());
-  for (const PlacedPair& pair : pairs) moving.push_back(&alignments.emplace_back(pair, options));
+  std::vector<Alignment*> active;
+  active.reserve(pairs.size());
+  for (const PlacedPair& pair : pairs) active.push_back(&alignments.emplace_back(pair, options));
   std::vector<PairQuery> queries;
-  while (std::erase_if(moving, std::mem_fn(&Alignment::done)), !moving.empty()) {
+  while (std::erase_if(active, std::mem_fn(&Alignment::done)), !active.empty()) {
     monitor.poll();
     queries.clear();
-    for (const Alignment* alignment : moving) queries.push_back(alignment->query());
-    const std::vector<PairSums> answers = path.linearize(queries);
-    for (std::size_t k = 0; k < moving.size(); ++k) moving[k]->advance(answers[k]);
+    for (const Alignment* alignment : active) queries.push_back(alignment->query());
+    const std::vector<PairSums> linearized = path.linearize(queries);
+    for (std::size_t k = 0; k < active.size(); ++k) active[k]->advance(linearized[k]);
   }
   std::vector<RegistrationResult> results(alignments.size());
   std::ranges::transform(alignments, results.begin(), &Alignment::result);
@@ -84,11 +97,11 @@ std::vector<IcpEquations> linearize_group(IcpPath& path, const std::vector<Place
     queries.push_back(
         {pair.target, pair.source, 0, pair.frame.placement(pose_of(pair), pair.gate, pair.reach, kernel)});
   }
-  const std::vector<PairSums> answers = path.linearize(queries);
+  const std::vector<PairSums> linearized = path.linearize(queries);
   std::vector<IcpEquations> equations;
   equations.reserve(pairs.size());
   for (std::size_t next = 0; const PlacedPair& pair : pairs) {
-    const PairSums sums = pair.too_small().empty() ? answers[next++] : PairSums{};
+    const PairSums sums = pair.too_small().empty() ? linearized[next++] : PairSums{};
     equations.push_back(outer_equations(pair, Linearization(sums, pose_of(pair).rotation)));
   }
   return equations;
@@ -102,30 +115,34 @@ void RegistrationOptions::validate() const {
     fail("RegistrationOptions::{} must be a positive length, or 0 to choose it from the data, not {}", name,
          length);
   }
-  if (rule < DegeneracyRule::observability || rule > DegeneracyRule::none)
-    fail("RegistrationOptions::rule is not one of the rules");
+  require_enumerator("RegistrationOptions::rule", rule, DegeneracyRule::none);
   if (!(min_observability > 0 && min_observability < 1)) {
     fail("RegistrationOptions::min_observability must lie between 0 and 1, not {}", min_observability);
   }
   if (!(min_eigenvalue > 0))
     fail("RegistrationOptions::min_eigenvalue must be positive, not {}", min_eigenvalue);
-  if (max_iterations < 1)
-    fail("RegistrationOptions::max_iterations must be at least 1, not {}", max_iterations);
+  require_at_least("RegistrationOptions::max_iterations", max_iterations, 1);
 }
 
 std::vector<RegistrationResult> align(Context& context, const std::vector<RegistrationPair>& pairs,
                                       const RegistrationOptions& options) {
-  return run_pairs<RegistrationResult>(
-      context, pairs, options, [&](IcpPath& path, const std::vector<PlacedPair>& group, Monitor& monitor) {
-        return align_group(path, group, options, monitor);
-      });
+  return run_pairs<RegistrationResult>(context, pairs, options, align_group);
+}
+
+std::vector<RegistrationResult> align(Call& call, std::span<const RegistrationPair> pairs,
+                                      const RegistrationOptions& options) {
+  std::vector<RegistrationResult> results(pairs.size());
+  solve_pairs(call, pairs, options, align_group, results);
+  return results;
+}
+
+RegistrationResult align(Call& call, const RegistrationPair& pair, const RegistrationOptions& options) {
+  return single_result(align(call, std::span(&pair, 1), options));
 }
 
 RegistrationResult align(Context& context, const RegistrationInput& target, const RegistrationInput& source,
                          const PoseGuess& guess, const RegistrationOptions& options) {
-  RegistrationResult result = std::move(align(context, {{target, source, guess}}, options).front());
-  if (result.status == Status::invalid_input) throw Error(result.message);
-  return result;
+  return single_result(align(context, {{target, source, guess}}, options));
 }
 
 std::vector<IcpEquations> icp_equations(Context& context, const std::vector<RegistrationPair>& pairs,
@@ -133,9 +150,8 @@ std::vector<IcpEquations> icp_equations(Context& context, const std::vector<Regi
   if (!(robust_scale > 0)) fail("robust_scale must be positive, not {}", robust_scale);
   return run_pairs<IcpEquations>(
       context, pairs, options,
-      [&](IcpPath& path, const std::vector<PlacedPair>& group, Monitor& /*monitor*/) {
-        return linearize_group(path, group, robust_scale);
-      });
+      [&](IcpPath& path, const std::vector<PlacedPair>& group, const RegistrationOptions& /*options*/,
+          Monitor& /*monitor*/) { return linearize_group(path, group, robust_scale); });
 }
 
 }  // namespace surefoot

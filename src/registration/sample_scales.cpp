@@ -16,12 +16,14 @@ namespace {
 constexpr double detailed_voxel = 1.0 / 40;
 /// For plain scenes, where a wide fit loses nothing and finds the floor between a LiDAR's rings.
 constexpr double plain_voxel = 1.0 / 13;
-/// A scene is plain if three quarters of it are flat to this share of a quarter of its radius.
+/// A scene is plain if three quarters of the probes are thinner than this fraction of their patch's radius.
+/// Larger gives more scenes the coarser voxel.
 constexpr double plain_thickness = 0.09;
-/// For things that only a few scan lines cross.
+/// For objects that only a few scan lines cross, so that a neighbourhood spans several lines.
 constexpr double ringed_voxel = 1.0 / 8;
-/// Thinner voxels would turn a noisy surface into a solid.
-constexpr double voxel_of_noise = 3;
+/// The minimum voxel, in standard deviations of the noise. Smaller keeps more detail, but a noisy surface
+/// then fills several layers of voxels and has no normal.
+constexpr double voxel_per_noise = 3;
 
 /// The scatter of points about a probe.
 class Patch {
@@ -32,7 +34,7 @@ class Patch {
     squares_ += offset * offset.transpose();
   }
 
-  /// Fewer points say little about a thickness.
+  /// A thickness from fewer points is too noisy to use.
   [[nodiscard]] bool measurable() const { return count_ >= 8; }
 
   /// Standard deviations, ascending, and their axes.
@@ -76,7 +78,7 @@ Probe probe_at(const Vec3& centre, const std::vector<Vec3>& sample, double radiu
   return probe;
 }
 
-/// Range noise spreads one scan line into a thin fan, whose normal lies across the surface's.
+/// Range noise spreads one scan line into a thin fan, whose normal is nearly perpendicular to the surface's.
 bool on_one_line(const Spectrum& nearest, const Patch& wide) {
   return nearest.values[0] < 0.05 * nearest.values[2] && wide.measurable() &&
          std::abs(nearest.vectors.col(0).dot(wide.shape().vectors.col(0))) < 0.5;
@@ -102,7 +104,7 @@ double voxel_for(const std::vector<Probe>& probes, double radius, double spacing
   const bool noisy = noise > 1.5 * spacing;
   const double share =
       4 * lines > probes.size() ? ringed_voxel : (plain || noisy ? plain_voxel : detailed_voxel);
-  return std::max(share * radius, noisy ? voxel_of_noise * noise : 0);
+  return std::max(share * radius, noisy ? voxel_per_noise * noise : 0);
 }
 
 }  // namespace
@@ -113,7 +115,7 @@ SampleScales measure_sample(const std::vector<Vec3>& sample, std::size_t step, d
   std::vector<Probe> probes;
   std::vector<double> spacings;
   for (int k = 0; k < (choose_voxel ? 64 : 16); ++k) {
-    // Multiples of the golden ratio cover the sample evenly, and fall in step with no scan pattern.
+    // Multiples of the golden ratio cover the sample evenly, and do not alias with a scan pattern.
     const auto at =
         static_cast<std::size_t>(std::fmod(k * std::numbers::phi, 1) * static_cast<double>(sample.size()));
     probes.push_back(probe_at(sample[at], sample, choose_voxel ? radius : 0));

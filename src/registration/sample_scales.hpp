@@ -11,7 +11,8 @@ struct SampleScales {
   double voxel = 0;    ///< If it was asked for.
 };
 
-/// Looks at the surface around a few points of a sample, which holds one point in `step` of a cloud.
+/// Estimates both from the neighbourhoods of a few points of `sample`, which holds every `step`th point of a
+/// cloud.
 SampleScales measure_sample(const std::vector<Vec3>& sample, std::size_t step, double radius,
                             bool choose_voxel);
 

@@ -10,15 +10,16 @@
 namespace surefoot {
 namespace {
 
-/// The sample holds this many points, or one in `widest_step` if that is more.
+/// The sample holds this many points, or one in `max_sample_step` if that is more. More is slower, but
+/// measures noise and spacing at a finer scale.
 constexpr std::size_t sample_points = 2048;
-constexpr std::size_t widest_step = 32;
+constexpr std::size_t max_sample_step = 32;
 /// Enough for a median to a few percent of the spread.
 constexpr std::size_t median_points = 512;
 
 /// Scanners repeat with the period of their beam count, so the step shares no small factor with it.
 std::size_t sample_step(std::size_t count) {
-  std::size_t step = std::clamp<std::size_t>(count / sample_points, 1, widest_step);
+  std::size_t step = std::clamp<std::size_t>(count / sample_points, 1, max_sample_step);
   if (step < 5) return 1;
   while (std::gcd(step, 2 * 3 * 5) != 1) ++step;
   return step;

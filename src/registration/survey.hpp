@@ -5,12 +5,13 @@
 
 namespace surefoot {
 
-/// The lengths of a cloud, in its own unit. They come from medians over a sample, so strays do not move them.
+/// The lengths of a cloud, in its own unit. They come from medians over a sample, so outliers do not affect
+/// them.
 struct Survey {
   Vec3 origin = Vec3::Zero();  ///< Of the voxel grid; near the middle of the cloud.
   double voxel = 1;
   double radius = 0;   ///< Half the points lie within this of the middle.
-  double spacing = 0;  ///< Each point stands for a square of surface with this side.
+  double spacing = 0;  ///< The square root of the surface area for each point.
 };
 
 /// A `voxel` of 0 is chosen from the data. Only a target needs its spacing.

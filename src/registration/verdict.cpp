@@ -10,30 +10,31 @@
 namespace surefoot {
 namespace {
 
-/// Of the smaller cloud. Unrelated clouds touch this much by chance.
-constexpr double least_overlap = 0.1;
-/// And this much where they pass through each other.
-constexpr double least_loose_overlap = 0.2;
+/// As a share of the smaller cloud. Lower accepts more partial views, but unrelated clouds overlap this much
+/// by chance.
+constexpr double min_overlap = 0.1;
+/// The same for loosely matched clouds, whose surfaces may only intersect.
+constexpr double min_loose_overlap = 0.2;
 /// Two fully weighted matches for each unknown.
-constexpr double least_weight = 12;
+constexpr double min_weight = 12;
 
-/// Where clouds pass through each other, most matches are distant. So they are when the noise exceeds the
-/// voxel.
+/// True if most matches are distant: the clouds only intersect, or the noise exceeds the voxel.
 bool loosely_matched(const Linearization& sums) { return sums.overlapping < sums.matched / 2; }
 
-/// What tells the two apart: in a wrong minimum, matched normals disagree, or surfaces face a direction that
-/// comes out free because they do not meet.
+/// Distinguishes a wrong minimum from noise. In a wrong minimum matched normals disagree, or a direction is
+/// free although many normals point along it.
 bool surfaces_conflict(const Linearization& sums, const SmallMatrix& free) {
-  // The mean of 2 cos - 1 over the angles between matched normals: 20 degrees.
-  constexpr double least_normal_agreement = 0.88;
+  // The mean of 2 cos - 1 over the angles between matched normals; 0.88 is 20 degrees. Higher rejects more
+  // wrong minima, but also noisier normals.
+  constexpr double min_normal_agreement = 0.88;
   // Five times the share that noise in the normals can give to a truly free direction.
-  constexpr double most_facing = 5 * icp::half_weight_tilt;
-  if (sums.visible.topLeftCorner<3, 3>().trace() < least_normal_agreement * sums.weight) return true;
+  constexpr double max_free_normal_share = 5 * icp::half_weight_tilt;
+  if (sums.visible.topLeftCorner<3, 3>().trace() < min_normal_agreement * sums.weight) return true;
   const auto reduced = [&](const SmallMatrix& matrix) -> SmallMatrix {
     return free.transpose() * matrix * free;
   };
   return free.cols() > 0 && spectrum_of(reduced(sums.plain_hessian), reduced(sums.metric)).values.maxCoeff() >
-                                most_facing * sums.weight;
+                                max_free_normal_share * sums.weight;
 }
 
 std::string success_message(const RegistrationResult& result) {
@@ -52,18 +53,18 @@ std::string success_message(const RegistrationResult& result) {
 std::string Alignment::failure() const {
   if (std::string small = pair_.too_small(); !small.empty()) return small;
   const int smaller = std::min(pair_.target->sizes[level_], pair_.source->sizes[level_]);
-  if (sums_.overlapping < least_overlap * smaller && (converged_ || sums_.weight < least_weight)) {
+  if (sums_.overlapping < min_overlap * smaller && (converged_ || sums_.weight < min_weight)) {
     return fmt::format(
         "The clouds do not overlap within {:.3g} of the guess. Give a better guess, or a larger maximum "
         "distance.",
         pair_.gate * pair_.frame.voxel());
   }
-  if (sums_.weight < least_weight)
+  if (sums_.weight < min_weight)
     return "The clouds share too little surface to align by. Try another voxel size.";
   if (directions_.constrained.cols() == 0)
     return "Every direction is free under this rule, so nothing was aligned.";
   if (converged_ && loosely_matched(sums_) &&
-      (sums_.overlapping < least_loose_overlap * smaller || surfaces_conflict(sums_, directions_.free))) {
+      (sums_.overlapping < min_loose_overlap * smaller || surfaces_conflict(sums_, directions_.free))) {
     return "The clouds touch, but many of their surfaces do not meet: the guess is too far off, or these are "
            "different places.";
   }

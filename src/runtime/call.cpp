@@ -18,7 +18,7 @@ constexpr std::size_t max_device_graph_edges = 1 << 16;
 constexpr double max_device_multiply_adds = 1e8;
 
 template <class G>
-bool suits_one_block(const GraphJob<G>& job) {
+bool fits_one_block(const GraphJob<G>& job) {
   const CholeskyPattern& pattern = job.equations->matrix.pattern();
   double products = 0;
   for (int column = 0; column < pattern.size(); ++column) {
@@ -96,7 +96,7 @@ void Call::for_each_graph(std::span<const std::size_t> edges, const std::functio
 }
 
 void Call::solve_graph(AnyGraphJob job) {
-  if (lockstep_ != nullptr && std::visit([](const auto* typed) { return suits_one_block(*typed); }, job))
+  if (lockstep_ != nullptr && std::visit([](const auto* typed) { return fits_one_block(*typed); }, job))
     return lockstep_->wait([&] { waiting_graphs_.push_back(job); });
   used_hot_path_ = true;
   runtime_->host().graph->solve({&job, 1}, monitor_);
@@ -116,8 +116,9 @@ bool Call::goes_to_device(std::size_t size) {
 void Call::dispatch(std::size_t size, const std::function<void(const BackendPaths&)>& work) {
   used_hot_path_ = true;
   const ContextOptions& options = runtime_->options();
-  const bool pays = options.backend == Backend::automatic && (any_size_ || size >= options.gpu_threshold);
-  if (options.backend == Backend::cuda || (pays && device_failure_.empty())) {
+  const bool worth_gpu =
+      options.backend == Backend::automatic && (any_size_ || size >= options.gpu_threshold);
+  if (options.backend == Backend::cuda || (worth_gpu && device_failure_.empty())) {
     try {
       if (const BackendPaths* device = runtime_->device()) {
         work(*device);
@@ -133,18 +134,24 @@ void Call::dispatch(std::size_t size, const std::function<void(const BackendPath
   work(runtime_->host());
 }
 
-void Call::sign(Report& report) const {
+void Call::record_backend(Report& report) const {
   report.seconds = monitor_.seconds();
-  const Backend requested = runtime_->options().backend;
   report.backend = Backend::cpu;
   if (!device_failure_.empty()) {
     report.warnings.push_back(
         fmt::format("The GPU failed, so the work was finished on the CPU: {}.", device_failure_));
   } else if (used_device_) {
     report.backend = Backend::cuda;
-  } else if (used_hot_path_ && requested == Backend::reference) {
+  } else if (used_hot_path_ && runtime_->options().backend == Backend::reference) {
     report.backend = Backend::reference;
-  } else if (report.usable() && (requested == Backend::cuda || requested == Backend::reference)) {
+  }
+}
+
+void Call::sign(Report& report) const {
+  record_backend(report);
+  const Backend requested = runtime_->options().backend;
+  if (report.usable() && report.backend == Backend::cpu && device_failure_.empty() &&
+      (requested == Backend::cuda || requested == Backend::reference)) {
     report.warnings.push_back(
         fmt::format("No step of this solve is one that the {} backend takes over; it ran on the cpu backend.",
                     to_string(requested)));

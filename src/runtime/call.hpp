@@ -18,7 +18,7 @@ template <class G>
 struct GraphJob;
 using AnyGraphJob = std::variant<GraphJob<Se2>*, GraphJob<Se3>*>;
 
-/// One public call, as the algorithms see it: the hot paths, on whichever backend suits, and progress.
+/// The state of one public call: it sends hot-path work to a backend, and holds the progress monitor.
 class Call {
  public:
   Call(Context& context, ProgressCallback progress)
@@ -26,6 +26,17 @@ class Call {
 
   /// Runs `body` on the context's threads. Returns false if the call was cancelled.
   bool run(const std::function<void()>& body);
+
+  /// Runs an inner solver, whose progress from 0 to 1 takes this call's up to `end`. Its preference for the
+  /// GPU ends with it, so that later work goes to the backend that a separate call would choose.
+  template <class Body>
+  auto nested(double end, Body body) {
+    const Monitor::Subrange subrange(monitor_, end);
+    const bool any_size = any_size_;
+    auto result = body();
+    any_size_ = any_size;
+    return result;
+  }
 
   std::vector<GncSolution> solve_gnc(GncBatch batch, const GncSchedule& schedule);
   std::vector<patch::Outcome> refine_patches(const PatchBatch& batch);
@@ -36,7 +47,7 @@ class Call {
   /// parallel_for over graphs of these sizes, for bodies that call solve_graph(). Where the GPU suits, it
   /// gets their jobs in batches.
   void for_each_graph(std::span<const std::size_t> edges, const std::function<void(std::size_t)>& body);
-  /// Unlike the rest, any of the call's threads may call this.
+  /// Thread-safe, unlike the other hot paths: any of the call's threads may call it.
   void solve_graph(AnyGraphJob job);
 
   /// Runs `work`, of `size` edges or points, on the backend that suits; again on the host if the GPU fails.
@@ -45,10 +56,12 @@ class Call {
   [[nodiscard]] Monitor& monitor() { return monitor_; }
   [[nodiscard]] int device() const { return runtime_->options().device; }
 
-  /// Fills in the time, the backend that ran and any warning about it.
+  /// Fills in the time and the backend that ran, and warns if the GPU failed.
+  void record_backend(Report& report) const;
+  /// The same, and also warns if the requested backend had no work in a solve that succeeded.
   void sign(Report& report) const;
 
-  /// For work of `size` that comes in parts: if it is for the GPU, all of its parts are.
+  /// Whether work of this total size goes to the GPU. If so, its parts go there too, however small.
   bool goes_to_device(std::size_t size);
 
   /// From here on, Backend::automatic takes the GPU for work of any size.

@@ -1,14 +1,15 @@
 #include "surefoot/context.hpp"
 
 #include "core/fail.hpp"
+#include "core/options.hpp"
 #include "runtime/runtime.hpp"
 
 namespace surefoot {
 
 void ContextOptions::validate() const {
-  if (to_string(backend) == "unknown") fail("ContextOptions::backend is not one of the backends");
+  require_enumerator("ContextOptions::backend", backend, Backend::reference);
   if (threads < 0) fail("ContextOptions::threads must be 0 (one for each core) or more, not {}", threads);
-  if (device < 0) fail("ContextOptions::device must be 0 or more, not {}", device);
+  require_at_least("ContextOptions::device", device, 0);
 }
 
 Context::Context(const ContextOptions& options) : runtime_(std::make_unique<Runtime>(options)) {}

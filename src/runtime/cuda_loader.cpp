@@ -25,7 +25,8 @@ void probe_driver() {
   if (count_devices(&count) != 0 || count == 0) throw NoDevice("the NVIDIA driver has no GPU");
 }
 
-/// Beside this library if it is there, otherwise wherever the dynamic linker looks.
+/// The module's path in this library's folder if it is there; otherwise its name, for the dynamic linker to
+/// find.
 std::filesystem::path module_path() {
   Dl_info self{};
   if (::dladdr(reinterpret_cast<void*>(&probe_driver), &self) == 0) return module_name;

@@ -10,10 +10,12 @@
 namespace surefoot {
 namespace {
 
-/// About the multiprocessors of a large GPU. It also bounds the memory of the problems in hand.
-constexpr std::size_t most_in_hand = 128;
+/// About the number of multiprocessors of a large GPU. More gives larger batches, but keeps more problems in
+/// memory.
+constexpr std::size_t max_concurrent_bodies = 128;
 
-/// Unwinds a body after an error elsewhere. It is no Error, which a body would take for its own.
+/// Unwinds a body after an error in another. It does not derive from Error, which the body would catch as its
+/// own invalid input.
 struct Abandoned {};
 
 }  // namespace
@@ -24,19 +26,20 @@ void Lockstep::run(std::size_t count, const std::function<void(std::size_t)>& bo
   Lock lock(mutex_);
   attempt(lock, [&] {
     try {
-      while (threads.size() < std::min(count, most_in_hand)) threads.emplace_back([&] { work(count, body); });
+      while (threads.size() < std::min(count, max_concurrent_bodies))
+        threads.emplace_back([&] { work(count, body); });
     } catch (const std::system_error&) {
-      // Under a limit on processes, the batches are only smaller.
+      // If the system refuses more threads, continue with smaller batches.
       if (threads.empty()) throw;
     }
   });
-  // No thread has had a turn yet.
+  // No worker starts until free_turns_ is set.
   alive_ = threads.size();
   free_turns_ = thread_count();
   turn_.notify_all();
   while (alive_ > 0) {
     // Python sees Ctrl-C on this thread alone.
-    if (!stalled_.wait_for(lock, std::chrono::milliseconds(50), [&] { return waiting_ == alive_; })) {
+    if (!stalled_.wait_for(lock, Monitor::poll_interval, [&] { return waiting_ == alive_; })) {
       attempt(lock, [&] { monitor.poll(); });
       continue;
     }

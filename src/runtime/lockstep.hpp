@@ -12,8 +12,8 @@ namespace surefoot {
 
 /// Makes batches out of the requests of many sequential algorithms.
 ///
-/// Each body runs on a thread of its own, which serves only to keep its place: no more of them compute at
-/// once than the context has threads. When all are waiting, the caller's thread serves them together.
+/// Each body runs on a thread of its own, used as a coroutine: no more of them compute at
+/// once than the context has threads. When all are in wait(), the caller's thread runs `serve` for them all.
 class Lockstep {
  public:
   /// Calls body(0) to body(count - 1). The first exception from a body or from `serve` ends them all, and is
@@ -21,7 +21,7 @@ class Lockstep {
   void run(std::size_t count, const std::function<void(std::size_t)>& body,
            const std::function<void()>& serve, Monitor& monitor);
 
-  /// From a body: calls `submit`, which no other thread does meanwhile, and returns after the next `serve`.
+  /// From a body: calls `submit` under the lock, and returns after the next `serve`.
   void wait(const std::function<void()>& submit);
 
  private:

@@ -15,7 +15,7 @@
 namespace surefoot {
 namespace {
 
-/// One tiny problem whose answer is known: a loop that misses by 0.3, and a false edge.
+/// Solves a tiny GNC problem with a known answer: a loop with an error of 0.3, and one outlier edge.
 void self_test(const BackendPaths& backend) {
   const GncProblem problem{
       3, 1, 4, {{0, 1, {1}, 1, true}, {1, 2, {1}, 1, true}, {0, 2, {2.3}}, {1, 0, {40}}}};

@@ -72,7 +72,7 @@ TEST(VisualTerms, HaveUnitVarianceUnderTheNoiseThatTheyModel) {
   EXPECT_NEAR(reprojection / trials, 2, 0.2);
 }
 
-TEST(Fusion, CarriesAnAlignmentAndItsCovariance) {
+TEST(Fusion, TransfersAnAlignmentAndItsCovariance) {
   Random random(3);
   const auto pose = [&] { return exp_se3(random_twist(random, 5, 1)); };
   const PlacePoses here{pose(), pose()};
@@ -80,14 +80,14 @@ TEST(Fusion, CarriesAnAlignmentAndItsCovariance) {
   const Rigid drift = pose();
   const auto alignment = [&](const PlacePoses& at) { return at.reference.to(drift * at.source); };
   const Mat6 covariance = isotropic_covariance(0.01, 0.002);
-  const UncertainPose carried = carry({alignment(here), covariance}, here, there, {});
-  EXPECT_LT(log_se3(carried.pose.to(alignment(there))).norm(), 1e-9);
+  const UncertainPose transferred = transfer({alignment(here), covariance}, here, there, {});
+  EXPECT_LT(log_se3(transferred.pose.to(alignment(there))).norm(), 1e-9);
   // A rigid change of frame keeps Mahalanobis distances.
   const UncertainPose off{alignment(here) * exp_se3(random_twist(random, 0.01, 0.002))};
-  EXPECT_NEAR(squared_separation(carried, carry(off, here, there, {})),
+  EXPECT_NEAR(squared_separation(transferred, transfer(off, here, there, {})),
               squared_separation({alignment(here), covariance}, off), 1e-6);
-  EXPECT_GT(spectrum_of(carry({alignment(here), covariance}, here, there, {0.02, 0.005}).covariance -
-                        carried.covariance)
+  EXPECT_GT(spectrum_of(transfer({alignment(here), covariance}, here, there, {0.02, 0.005}).covariance -
+                        transferred.covariance)
                 .values[0],
             0);
 }

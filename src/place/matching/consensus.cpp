@@ -12,12 +12,14 @@ namespace {
 
 using Members = std::vector<int>;
 
-/// The cosines between two matches' normals may differ by this much.
+/// The cosine between two matches' normals may differ this much between the clouds. Larger tolerates noisier
+/// normals, but prunes fewer wrong pairs.
 constexpr float cosine_tolerance = 0.35F;
-/// Each match starts this many triples. A right one's triple is right about once in four.
+/// Triples sampled for each match. About one in four of those from a correct match is all correct; more take
+/// longer.
 constexpr int triples_each = 3;
-/// Three points always fit.
-constexpr int least_support = 6;
+/// Any 3 matches with consistent distances fit a rigid motion, so require 6.
+constexpr int min_support = 6;
 
 class MatchGraph {
  public:
@@ -38,12 +40,12 @@ class MatchGraph {
     simd::find_companions(columns_, first, tolerance_, cosine_tolerance, companions);
   }
 
-  [[nodiscard]] bool keep_distance(int first, int second) const {
+  [[nodiscard]] bool are_consistent(int first, int second) const {
     const PointMatch& a = matches_[first];
     const PointMatch& b = matches_[second];
     const float distance = (a.reference - b.reference).norm();
-    return distance > 2 * tolerance_ && std::abs(distance - (a.source - b.source).norm()) < tolerance_ &&
-           normals_agree(a, b);
+    return distance > simd::min_match_separation * tolerance_ &&
+           std::abs(distance - (a.source - b.source).norm()) < tolerance_ && normals_agree(a, b);
   }
 
   [[nodiscard]] Rigid motion_of(int first, int second, int third) const {
@@ -90,13 +92,13 @@ class MatchGraph {
 
 /// The best of a few triples that include match `first`.
 Consensus grow_from(const MatchGraph& graph, int first, const Members& companions, Random& random) {
-  constexpr int tries_for_a_third = 8;
+  constexpr int max_third_attempts = 8;
   Consensus best{{}, 0};
-  for (int triple = 0; triple < triples_each && std::ssize(companions) >= least_support - 1; ++triple) {
+  for (int triple = 0; triple < triples_each && std::ssize(companions) >= min_support - 1; ++triple) {
     const int second = companions[random.below(companions.size())];
-    for (int attempt = 0; attempt < tries_for_a_third; ++attempt) {
+    for (int attempt = 0; attempt < max_third_attempts; ++attempt) {
       const int third = companions[random.below(companions.size())];
-      if (!graph.keep_distance(second, third)) continue;
+      if (!graph.are_consistent(second, third)) continue;
       Consensus found{graph.motion_of(first, second, third), 1};
       graph.for_each_inlier(found.T_reference_source, companions, [&](int /*match*/) { ++found.support; });
       if (found.support > best.support) best = found;
@@ -119,7 +121,7 @@ Members refit(const MatchGraph& graph, const std::vector<PointMatch>& matches, C
                             to.emplace_back(matches[k].reference.cast<double>());
                           });
     consensus.support = static_cast<int>(members.size());
-    if (consensus.support < least_support) break;
+    if (consensus.support < min_support) break;
     consensus.T_reference_source = best_alignment(from, to);
   }
   return members;
@@ -133,15 +135,16 @@ std::vector<Consensus> find_consensus(const std::vector<PointMatch>& matches, do
   Random random(seed);
   std::vector<std::pair<Consensus, int>> grown;
   Members companions;
-  // A motion with a tenth of the matches is found from many of them, so fewer starts are needed.
-  constexpr int starts_within = 12;
-  for (int k = 0, best = 0; k < std::ssize(matches) && k * best < starts_within * std::ssize(matches) * 4;
-       ++k) {
+  // Any of its inliers can lead to a motion, so stop once the starts should have included this many inliers
+  // of the best one. More miss fewer weaker motions, and take longer.
+  constexpr int expected_inlier_starts = 48;
+  for (int k = 0, best = 0;
+       k < std::ssize(matches) && k * best < expected_inlier_starts * std::ssize(matches); ++k) {
     // A prime step visits each match once, and the early ones are spread over the list.
     const auto first = static_cast<int>(k * std::size_t{104729} % matches.size());
     graph.find_companions(first, companions);
     const Consensus found = grow_from(graph, first, companions, random);
-    if (found.support >= least_support - 1) grown.emplace_back(found, first);
+    if (found.support >= min_support - 1) grown.emplace_back(found, first);
     best = std::max(best, found.support);
   }
   std::ranges::stable_sort(grown, std::greater(), [](const auto& entry) { return entry.first.support; });
@@ -153,7 +156,7 @@ std::vector<Consensus> find_consensus(const std::vector<PointMatch>& matches, do
     const Members members = refit(graph, matches, consensus);
     const auto known = std::ranges::count_if(members, [&](int k) { return explained[k] != 0; });
     for (const int k : members) explained[k] = 1;
-    if (consensus.support >= least_support && known < 0.7 * consensus.support) distinct.push_back(consensus);
+    if (consensus.support >= min_support && known < 0.7 * consensus.support) distinct.push_back(consensus);
     if (std::ssize(distinct) == wanted || ++refits == 4 * wanted) break;
   }
   std::ranges::stable_sort(distinct, std::greater(), &Consensus::support);

@@ -20,7 +20,8 @@ struct Consensus {
 };
 
 /// Distinct rigid motions that many of the matches agree on to within `tolerance`, best supported first.
-/// It works with a few right matches in a hundred, because it only samples those that keep their distances.
+/// It works with a few right matches in a hundred, because it only samples triples whose distances are the
+/// same in both clouds.
 std::vector<Consensus> find_consensus(const std::vector<PointMatch>& matches, double tolerance, int wanted,
                                       std::uint64_t seed);
 

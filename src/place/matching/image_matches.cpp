@@ -8,13 +8,14 @@
 namespace surefoot::loop {
 namespace {
 
-/// Lowe's test. It is lenient, because the search for consensus bears many wrong matches.
+/// Lowe's ratio test. A high ratio keeps more correct matches, and find_consensus() tolerates the wrong ones.
 constexpr float distance_ratio = 0.9F;
 
-/// Lower than usual: views are far apart, and a wrong match is unlikely to land where the pose puts it.
-constexpr double least_patch_quality = 0.65;
-/// A warp that changes the proportions of a patch by more than this leaves it no detail one way.
-constexpr int most_squash = 3;
+/// The minimum correlation. It is low because the views are far apart; a wrong match that passes is unlikely
+/// to pass the reprojection test too.
+constexpr double min_patch_quality = 0.65;
+/// A warp that changes a patch's aspect ratio by more than this leaves too little detail along one axis.
+constexpr int max_warp_anisotropy = 3;
 
 std::vector<TwoNearest> nearest_features(const BackendPaths& paths, const Features& queries,
                                          const Features& candidates) {
@@ -25,7 +26,8 @@ std::vector<TwoNearest> nearest_features(const BackendPaths& paths, const Featur
   return found;
 }
 
-/// With its last entry fixed by a random linear form, which no motion makes zero.
+/// The eight-point algorithm. A random linear constraint fixes the scale, since any one entry is zero for
+/// some motion.
 Mat3 fundamental_from_eight(const std::vector<ImageMatch>& matches, Random& random) {
   Eigen::Matrix<double, 9, 9> rows;
   for (int k = 0; k < 8; ++k) {
@@ -40,8 +42,8 @@ Mat3 fundamental_from_eight(const std::vector<ImageMatch>& matches, Random& rand
 /// Each side has this many images: its picture, and that one's reductions.
 constexpr int sizes_each = 3;
 
-/// The task for a landmark of side `side`, or none if the other side cannot see it well. Whichever sees it
-/// larger lends a reduction of its picture.
+/// The task for a landmark of side `side`, or none if the other side cannot see it well. The image in which
+/// it appears larger is used at a reduced size.
 std::optional<patch::Task> warp_landmark(const VisitPair& pair, int side, const Rigid& T_to_from,
                                          const Landmark& landmark) {
   const Visit& from = side == 0 ? pair.reference : pair.source;
@@ -51,22 +53,22 @@ std::optional<patch::Task> warp_landmark(const VisitPair& pair, int side, const 
   if (point.z() < 0.1 * landmark.surface.point.z() || normal.dot(point) > -0.05 * point.norm()) return {};
   const Pixel guess = project(to.picture.camera, point);
   const std::optional<SurfacePoint> seen = to.depths.at(guess);
-  // Where the other sensor has no surface, nothing says that the point is in view.
+  // Skip the landmark if the other side has no depth there, or a nearer surface occludes it.
   if (!seen || seen->point.z() < point.z() - pair.coarse_voxel - 2 * seen->deviation) return {};
 
-  const auto back = [&](double dx, double dy) {
+  const auto source_offset = [&](double dx, double dy) {
     const Vec3 ray = ray_through(to.picture.camera, {guess.x + dx, guess.y + dy});
     const Pixel there =
         project(from.picture.camera, T_to_from.inverse() * (ray * normal.dot(point) / normal.dot(ray)));
     return Eigen::Vector2d(there.x - landmark.pixel.x, there.y - landmark.pixel.y);
   };
   Eigen::Matrix2d warp;
-  warp << back(1, 0), back(0, 1);
+  warp << source_offset(1, 0), source_offset(0, 1);
   const double area = warp.determinant();
   const double longest = std::sqrt(
       (warp.squaredNorm() + std::sqrt(std::max(0.0, std::pow(warp.squaredNorm(), 2) - 4 * area * area))) / 2);
   const double octaves = std::round(std::log2(longest / 1.1));
-  if (!(std::abs(octaves) < sizes_each && area * most_squash > longest * longest)) return {};
+  if (!(std::abs(octaves) < sizes_each && area * max_warp_anisotropy > longest * longest)) return {};
   const int from_level = std::max(static_cast<int>(octaves), 0);
   const int to_level = std::max(-static_cast<int>(octaves), 0);
   const Eigen::Matrix2f w = (warp * std::exp2(-octaves)).cast<float>();
@@ -119,13 +121,13 @@ std::vector<PointMatch> with_depth(const VisitPair& pair, const std::vector<Imag
 
 std::vector<ImageMatch> epipolar_inliers(const std::vector<ImageMatch>& matches, double tolerance,
                                          std::uint64_t seed) {
-  // Eight always fit.
-  constexpr std::size_t least_matches = 16;
-  constexpr int most_trials = 3000;
-  if (matches.size() < least_matches) return {};
+  // Any 8 matches fit a fundamental matrix, so require 16.
+  constexpr std::size_t min_matches = 16;
+  constexpr int max_trials = 3000;
+  if (matches.size() < min_matches) return {};
   Random random(seed);
   std::vector<ImageMatch> best;
-  double trials = most_trials;
+  double trials = max_trials;
   for (int trial = 0; trial < trials; ++trial) {
     const Mat3 fundamental = fundamental_from_eight(matches, random);
     const auto fits = [&](const ImageMatch& match) {
@@ -137,11 +139,11 @@ std::vector<ImageMatch> epipolar_inliers(const std::vector<ImageMatch>& matches,
     if (std::ranges::count_if(matches, fits) <= std::ssize(best)) continue;
     best.clear();
     std::ranges::copy_if(matches, std::back_inserter(best), fits);
-    // Enough for ten clean samples.
+    // Enough trials to expect ten samples without an outlier.
     trials =
-        std::min<double>(most_trials, 10 * std::pow(static_cast<double>(matches.size()) / best.size(), 8));
+        std::min<double>(max_trials, 10 * std::pow(static_cast<double>(matches.size()) / best.size(), 8));
   }
-  if (best.size() < least_matches) best.clear();
+  if (best.size() < min_matches) best.clear();
   return best;
 }
 
@@ -178,7 +180,7 @@ PatchMatches match_patches(const VisitPair& pair, const Rigid& cameras, const pa
         std::exp2(level),  tasks[k].reference >= sizes_each};
     if (match.from_source) std::swap(match.reference, match.source);
     matches.tried.push_back(match.point(cameras));
-    if (outcome.state == patch::State::ok && outcome.quality >= least_patch_quality)
+    if (outcome.state == patch::State::ok && outcome.quality >= min_patch_quality)
       matches.found.push_back(match);
   }
   return matches;

@@ -22,7 +22,7 @@ class ImagePose {
   [[nodiscard]] double spread() const;
 
  private:
-  void fit(std::initializer_list<double> widenings);
+  void fit(std::initializer_list<double> deviation_scales);
 
   const VisitPair& pair_;
   Rigid cameras_;

@@ -1,4 +1,4 @@
-// The default alignment of one place: seeds from the cheapest to the dearest, until one is beyond doubt.
+// The default alignment of one place: it tries seeds in order of cost, until one is strongly confirmed.
 
 #include <algorithm>
 
@@ -11,7 +11,8 @@
 namespace surefoot::loop {
 namespace {
 
-/// Alignments that are closer than this share of the sensor's range are the same one.
+/// Alignments closer than this share of the median range count as one. Smaller detects finer repeated
+/// structure, but may take two estimates of one pose for rivals.
 constexpr double distinct_share = 0.1;
 
 class PlaceSearch {
@@ -19,15 +20,17 @@ class PlaceSearch {
   PlaceSearch(const VisitPair& pair, std::uint64_t seed) : pair_(pair), seed_(seed) {}
 
   [[nodiscard]] bool confirmed() const { return !candidates_.empty() && is_confirmed(candidates_.front()); }
-  [[nodiscard]] bool settled() const { return !candidates_.empty() && beyond_doubt(candidates_.front()); }
+  [[nodiscard]] bool settled() const {
+    return !candidates_.empty() && is_strongly_confirmed(candidates_.front());
+  }
 
   void try_guess(const Rigid& guess) {
-    constexpr double least_near = 0.1;
-    if (Sightings(pair_, guess, 2 * pair_.coarse_voxel).on_surface > least_near)
+    constexpr double min_guess_overlap = 0.1;
+    if (Visibility(pair_, guess, 2 * pair_.coarse_voxel).on_surface > min_guess_overlap)
       try_seed(guess, 6 * pair_.coarse_voxel);
   }
 
-  /// Shapes repeat more than features do, so more of their motions are worth a look.
+  /// Shape descriptors are more ambiguous than image features, so keep more hypotheses.
   void try_shapes() {
     try_consensus(find_consensus(match_shapes(pair_), 1.2 * pair_.coarse_voxel, 30, seed_));
   }
@@ -37,22 +40,23 @@ class PlaceSearch {
         find_consensus(with_depth(pair_, match_features(pair_, kind, detail)), pair_.coarse_voxel, 4, seed_));
   }
 
-  /// Along a corridor only the images tell one place from the next. This looks along each direction that the
-  /// surfaces leave free: for the right place, or for a repeat of it.
-  void try_slides() {
-    if (candidates_.empty() || (slid_from_ && !distinct(*slid_from_, candidates_.front().pose))) return;
+  /// In a corridor only the images constrain the position. This searches along each direction that the
+  /// surfels leave free, for the correct pose or for a repeated structure that rivals it.
+  void try_free_directions() {
+    if (candidates_.empty() || (searched_from_ && !distinct(*searched_from_, candidates_.front().pose)))
+      return;
     const Candidate best = candidates_.front();
-    slid_from_ = best.pose;
+    searched_from_ = best.pose;
     // Each step moves a patch by less than the width of its search, and together they go three ranges each
     // way.
     const double step = 0.04 * pair_.source.scan.range;
     constexpr int steps = 75;
-    constexpr int own_steps = 4;
+    constexpr int skipped_steps = 4;
     constexpr int sample = 8;
     for (const Vec6& direction : best.free) {
       std::pair<double, int> peak{0, 0};
       for (int k = -steps; k <= steps; ++k) {
-        if (std::abs(k) <= own_steps) continue;
+        if (std::abs(k) <= skipped_steps) continue;
         const PatchMatches patches = match_patches(
             pair_, pair_.cameras(best.pose * exp_se3(k * step * direction)), wide_search, sample);
         peak =
@@ -64,7 +68,7 @@ class PlaceSearch {
   }
 
   AlignedPlace result(const Rigid& guess) {
-    if (candidates_.empty()) candidates_.push_back(nearest_miss_.value_or(Candidate{.pose = guess}));
+    if (candidates_.empty()) candidates_.push_back(best_rejected_.value_or(Candidate{.pose = guess}));
     const Candidate& best = candidates_.front();
     const auto rival = std::ranges::find_if(candidates_, [&](const Candidate& other) {
       return distinct(other.pose, best.pose) && rivals(other, best);
@@ -82,13 +86,13 @@ class PlaceSearch {
   }
 
   void try_consensus(const std::vector<Consensus>& found) {
-    constexpr std::size_t most_seeds = 4;
+    constexpr std::size_t max_seeds = 4;
     std::vector<std::pair<double, Rigid>> ranked;
     ranked.reserve(found.size());
     for (const auto& [pose, support] : found)
-      ranked.emplace_back(Sightings(pair_, pose, 1.5 * pair_.coarse_voxel).score(), pose);
+      ranked.emplace_back(Visibility(pair_, pose, 1.5 * pair_.coarse_voxel).score(), pose);
     std::ranges::stable_sort(ranked, std::greater(), [](const auto& entry) { return entry.first; });
-    for (std::size_t k = 0; k < std::min(most_seeds, ranked.size()) && !settled(); ++k)
+    for (std::size_t k = 0; k < std::min(max_seeds, ranked.size()) && !settled(); ++k)
       try_seed(ranked[k].second, 2.5 * pair_.coarse_voxel);
   }
 
@@ -100,15 +104,15 @@ class PlaceSearch {
 
   void try_seed(const Rigid& seed, double reach) {
     if (was_examined(seed)) return;
-    const Rigid pose = approach(pair_, seed, reach);
+    const Rigid pose = align_coarse(pair_, seed, reach);
     if (was_examined(pose)) return;
     examined_.push_back(pose);
-    const Sightings sightings(pair_, pose, pair_.coarse_voxel);
-    if (surfaces_fit(sightings)) {
+    const Visibility visibility(pair_, pose, pair_.coarse_voxel);
+    if (surfaces_fit(visibility)) {
       candidates_.push_back(refine_jointly(pair_, pose));
       std::ranges::stable_sort(candidates_, std::greater(), strength_of);
-    } else if (!nearest_miss_ || sightings.score() > nearest_miss_->sightings.score()) {
-      nearest_miss_ = {.pose = pose, .sightings = sightings};
+    } else if (!best_rejected_ || visibility.score() > best_rejected_->visibility.score()) {
+      best_rejected_ = {.pose = pose, .visibility = visibility};
     }
   }
 
@@ -116,8 +120,8 @@ class PlaceSearch {
   std::uint64_t seed_;
   std::vector<Rigid> examined_;
   std::vector<Candidate> candidates_;  ///< Strongest first.
-  std::optional<Candidate> nearest_miss_;
-  std::optional<Rigid> slid_from_;
+  std::optional<Candidate> best_rejected_;
+  std::optional<Rigid> searched_from_;
 };
 
 }  // namespace
@@ -129,10 +133,10 @@ AlignedPlace search_place(const VisitPair& pair, const std::vector<Rigid>& guess
   }
   if (!search.settled()) search.try_shapes();
   if (!search.settled()) search.try_features(FeatureKind::orb, Detail::full);
-  if (!search.confirmed()) search.try_slides();
+  if (!search.confirmed()) search.try_free_directions();
   // On the full picture SIFT would take several times as long as everything else together.
   if (!search.confirmed()) search.try_features(FeatureKind::sift, Detail::half);
-  if (search.confirmed()) search.try_slides();
+  if (search.confirmed()) search.try_free_directions();
   return search.result(guesses.back());
 }
 

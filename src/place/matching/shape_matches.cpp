@@ -5,11 +5,12 @@
 namespace surefoot::loop {
 namespace {
 
-/// In voxels.
+/// The descriptor's radius, in coarse voxels. Larger is more distinctive, but needs more overlap.
 constexpr int shape_radius = 5;
-/// Matching takes the square of the first, and the search for consensus of the second.
-constexpr int most_shapes = 1400;
-constexpr int most_shape_matches = 1000;
+/// Matching is quadratic in the first, and find_consensus() in the second. Larger values find more correct
+/// matches.
+constexpr int max_shapes = 1400;
+constexpr int max_shape_matches = 1000;
 
 struct Shapes {
   std::vector<Surfel> surfels;
@@ -34,9 +35,9 @@ ShapeCloud shape_cloud(std::vector<Surfel>& surfels) {
   return cloud;
 }
 
-Shapes least_flat(const std::vector<Surfel>& surfels, const ShapeHistograms& histograms) {
-  // A plane fills the middle bins. It looks like every other, and its matches follow the sensor's scan
-  // pattern.
+Shapes distinctive_shapes(const std::vector<Surfel>& surfels, const ShapeHistograms& histograms) {
+  // A plane fills the middle bins. Planes have the same descriptor everywhere, so their matches reflect only
+  // the scan pattern.
   constexpr int middle = angle_bins / 2;
   std::vector<std::pair<float, int>> by_flatness;
   for (int k = 0; const ShapeHistogram& bins : histograms) {
@@ -45,11 +46,11 @@ Shapes least_flat(const std::vector<Surfel>& surfels, const ShapeHistograms& his
     ++k;
   }
   std::ranges::sort(by_flatness);
-  by_flatness.resize(std::min<std::size_t>(by_flatness.size(), most_shapes));
+  by_flatness.resize(std::min<std::size_t>(by_flatness.size(), max_shapes));
   Shapes shapes;
   for (const auto& [flatness, k] : by_flatness) {
     shapes.surfels.push_back(surfels[k]);
-    // The root makes distances Hellinger's, so that the fullest bins do not drown the rest.
+    // The square root gives the Hellinger distance, in which the largest bins do not dominate.
     for (const float bin : histograms[k]) shapes.descriptors.push_back(std::sqrt(bin));
   }
   return shapes;
@@ -62,7 +63,8 @@ std::vector<PointMatch> match_shapes(const VisitPair& pair) {
   const std::vector<ShapeHistograms> histograms =
       pair.paths.shape->describe(std::array{shape_cloud(surfels[0]), shape_cloud(surfels[1])},
                                  static_cast<float>(shape_radius * pair.coarse_voxel));
-  const std::array shapes{least_flat(surfels[0], histograms[0]), least_flat(surfels[1], histograms[1])};
+  const std::array shapes{distinctive_shapes(surfels[0], histograms[0]),
+                          distinctive_shapes(surfels[1], histograms[1])};
   const std::vector<TwoNearest> nearest =
       pair.paths.shape->nearest({shapes[1].descriptors, shapes[0].descriptors, shape_bins});
   std::vector<std::pair<float, int>> by_ratio;
@@ -70,7 +72,7 @@ std::vector<PointMatch> match_shapes(const VisitPair& pair) {
     if (nearest[k].index >= 0) by_ratio.emplace_back(nearest[k].nearest / (nearest[k].second + 1e-6F), k);
   }
   std::ranges::sort(by_ratio);
-  std::vector<PointMatch> matches(std::min<std::size_t>(by_ratio.size(), most_shape_matches));
+  std::vector<PointMatch> matches(std::min<std::size_t>(by_ratio.size(), max_shape_matches));
   for (std::size_t k = 0; k < matches.size(); ++k) {
     const Surfel& from = shapes[1].surfels[by_ratio[k].second];
     const Surfel& to = shapes[0].surfels[nearest[by_ratio[k].second].index];

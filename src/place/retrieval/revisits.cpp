@@ -3,6 +3,7 @@
 #include <map>
 
 #include "core/fail.hpp"
+#include "core/options.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
 #include "math/statistics.hpp"
@@ -13,12 +14,15 @@ namespace surefoot {
 namespace loop {
 namespace {
 
-/// A frame that has moved less than this many metres and radians together shows nothing new.
+/// A frame becomes a keyframe after this much motion, in metres plus radians. Larger is faster, but leaves
+/// fewer views to match.
 constexpr double keyframe_motion = 0.05;
-/// A candidate needs this many times the votes of the median frame.
-constexpr double least_vote_ratio = 1.5;
+/// A candidate needs this many times the votes of the median frame. Lower finds more revisits, and verifies
+/// more false ones.
+constexpr double min_vote_ratio = 1.5;
 
-/// How unlike two views are: a radian counts as much as the distance to what they look at.
+/// The difference between two views: the rotation in radians, plus the translation over the range of the
+/// scene.
 double view_change(const Rigid& a, const Rigid& b, double range) {
   const Rigid step = a.to(b);
   return step.translation.norm() / range + log_so3(step.rotation).norm();
@@ -42,7 +46,8 @@ class RevisitSearch {
       for (const std::size_t reference : candidates_for(source, index.votes(source))) {
         ++result_.candidates;
         LoopResult closure = verify(reference, source);
-        // One that rests on later places alone says nothing about these two frames.
+        // Require the first place itself to be accepted, because the closure is reported between these two
+        // frames.
         if (!closure.usable() || closure.places[0].verdict != Verdict::accepted) continue;
         result_.loop_closures.push_back(
             {keyframes_[reference]->number, keyframes_[source]->number, std::move(closure)});
@@ -87,11 +92,11 @@ class RevisitSearch {
                                                         const std::vector<double>& votes) const {
     std::vector<double> all = votes;
     // With few frames the median may itself be a revisit.
-    constexpr std::size_t enough_for_a_median = 20;
-    const double least = votes.size() < enough_for_a_median ? 0 : least_vote_ratio * median(all);
+    constexpr std::size_t min_frames_for_median = 20;
+    const double min_votes = votes.size() < min_frames_for_median ? 0 : min_vote_ratio * median(all);
     std::vector<std::size_t> peaks;
     for (std::size_t k = 0; far_apart(k, source); ++k) {
-      if (votes[k] > least && (k == 0 || votes[k] > votes[k - 1]) &&
+      if (votes[k] > min_votes && (k == 0 || votes[k] > votes[k - 1]) &&
           (!far_apart(k + 1, source) || votes[k] >= votes[k + 1]))
         peaks.push_back(k);
     }
@@ -100,8 +105,8 @@ class RevisitSearch {
     return peaks;
   }
 
-  /// The frame near the first reference that looks most as `source` does, if the closure is right. It is
-  /// another frame where there is one, so that the evidence is new on both sides.
+  /// The keyframe near `first` whose pose is closest to `expected`. It differs from `first` where possible,
+  /// so that both sides of the next place are new evidence.
   [[nodiscard]] std::size_t following_reference(std::size_t first, const Rigid& expected,
                                                 std::size_t source) const {
     constexpr std::size_t window = 10;
@@ -118,13 +123,13 @@ class RevisitSearch {
     const auto weigh = [&](std::size_t a, std::size_t b) {
       std::array keyframes{keyframes_[a]->load(), keyframes_[b]->load()};
       if (!sequence_.has_odometry) keyframes[0].state = keyframes[1].state = {};
-      weigh_place(call_, keyframes[0], keyframes[1], sequence_.rig, options_.loop, vision_, evidence);
+      evaluate_place(call_, keyframes[0], keyframes[1], sequence_.rig, options_.loop, vision_, evidence);
       return evidence.result();
     };
     LoopResult closure = weigh(reference, source);
-    const int most_steps = sequence_.has_odometry ? options_.loop.min_places + 1 : 0;
+    const int max_steps = sequence_.has_odometry ? options_.loop.min_places + 1 : 0;
     for (int step = 0;
-         step < most_steps && !closure.finished && closure.places[0].verdict == Verdict::accepted; ++step) {
+         step < max_steps && !closure.finished && closure.places[0].verdict == Verdict::accepted; ++step) {
       // The frames after and before it, in turn. Before the start this wraps round, past the end.
       const std::size_t next = step % 2 == 0 ? source + step / 2 + 1 : source - step / 2 - 1;
       if (next >= keyframes_.size() || next <= reference) continue;
@@ -184,8 +189,8 @@ RevisitResult search_sequence(Context& context, const Sequence& sequence, const 
 
 void RevisitOptions::validate() const {
   loop.validate();
-  if (min_gap < 1) fail("RevisitOptions::min_gap must be at least 1");
-  if (max_candidates < 1) fail("RevisitOptions::max_candidates must be at least 1, not {}", max_candidates);
+  if (min_gap < 1) fail("RevisitOptions::min_gap must be at min_votes 1");
+  require_at_least("RevisitOptions::max_candidates", max_candidates, 1);
 }
 
 }  // namespace surefoot

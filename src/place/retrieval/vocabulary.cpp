@@ -12,8 +12,9 @@ using Descriptors = std::vector<simd::Bits256>;
 
 constexpr std::size_t branching = 10;
 /// A word is split while it has this many descriptors, which leaves about one word for every ten.
-constexpr std::size_t least_to_split = 4 * branching;
-constexpr std::size_t most_training_descriptors = 300'000;
+constexpr std::size_t min_to_split = 4 * branching;
+/// More give a finer vocabulary, and take longer to cluster.
+constexpr std::size_t max_training_descriptors = 300'000;
 
 simd::Bits256 majority_of(const Descriptors& members) {
   simd::Bits256 majority{};
@@ -49,7 +50,7 @@ void PlaceIndex::learn(Descriptors descriptors, std::uint64_t seed) {
   nodes_.resize(1);
   std::deque<Descriptors> waiting{std::move(descriptors)};
   for (std::size_t node = 0; !waiting.empty(); ++node, waiting.pop_front()) {
-    if (waiting.front().size() < least_to_split) continue;
+    if (waiting.front().size() < min_to_split) continue;
     Descriptors centres;
     std::vector<Descriptors> members = cluster(waiting.front(), centres, random);
     if (members.size() < 2) continue;
@@ -74,7 +75,7 @@ PlaceIndex::PlaceIndex(const std::vector<Descriptors>& frames, std::uint64_t see
   Descriptors training;
   for (std::size_t seen = 0; const Descriptors& frame : frames) {
     for (const simd::Bits256& descriptor : frame) {
-      if (seen++ % (count / most_training_descriptors + 1) == 0) training.push_back(descriptor);
+      if (seen++ % (count / max_training_descriptors + 1) == 0) training.push_back(descriptor);
     }
   }
   learn(std::move(training), seed);

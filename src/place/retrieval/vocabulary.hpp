@@ -14,7 +14,7 @@ class PlaceIndex {
  public:
   PlaceIndex(const std::vector<std::vector<simd::Bits256>>& frames, std::uint64_t seed);
 
-  /// How like `frame` each frame looks, from 0 to 1.
+  /// Each frame's similarity to `frame`, from 0 to 1.
   [[nodiscard]] std::vector<double> votes(std::size_t frame) const;
 
  private:
