@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(surefoot VERSION 0.1.0 DESCRIPTION "Robust solvers for mapping pipelines" LANGUAGES CXX)
+project(surefoot VERSION 0.2.0 DESCRIPTION "Robust solvers for mapping pipelines" LANGUAGES CXX)
 
 option(SUREFOOT_BUILD_CLI "Build the surefoot program" ${PROJECT_IS_TOP_LEVEL})
 option(SUREFOOT_BUILD_CUDA "Build the CUDA module if nvcc is there" ON)

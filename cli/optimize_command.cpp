@@ -16,6 +16,7 @@ struct OptimizeArguments {
   std::optional<TrajectoryFormat> trajectory_format;
   std::vector<std::size_t> trusted;
   std::vector<std::size_t> suspect;
+  bool trust_priors = false;
   ReadGraphOptions reading;
   OptimizeOptions options;
 };
@@ -114,6 +115,8 @@ void mark_edges(const std::string& file, const OptimizeArguments& arguments, Gra
   };
   mark(arguments.trusted, Trust::trusted);
   mark(arguments.suspect, Trust::suspect);
+  if (!arguments.trust_priors) return;
+  for (auto& prior : graph.priors) prior.trust = Trust::trusted;
 }
 
 template <class Graph, class Result>
@@ -161,7 +164,8 @@ void declare_optimize(CLI::App& command, OptimizeArguments& a) {
     command.add_option(flag, edges, help)->delimiter(',')->allow_extra_args(false)->type_name("N,N");
   };
   add_edges("--trusted", a.trusted, "Edges never to reject, by position among the edge lines, from 0");
-  add_edges("--suspect", a.suspect, "Odometry edges that may be rejected too");
+  add_edges("--suspect", a.suspect, "Odometry edges to test like loop closures");
+  command.add_flag("--trust-priors", a.trust_priors, "Never reject a prior");
   command.add_option("--max-iterations", a.options.max_iterations, "Steps of each Gauss-Newton solve")
       ->capture_default_str();
   command.add_flag_callback(
@@ -198,8 +202,11 @@ int run_optimize(const CommonArguments& common, const OptimizeArguments& argumen
   for (const std::string& file : arguments.graphs) {
     try {
       AnyPoseGraph graph = read_pose_graph(file, arguments.reading);
-      graph.index() == 0 ? enlist(file, planar, std::get<0>(graph))
-                         : enlist(file, spatial, std::get<1>(graph));
+      if (auto* planar_graph = std::get_if<PoseGraph2d>(&graph)) {
+        enlist(file, planar, *planar_graph);
+      } else {
+        enlist(file, spatial, std::get<PoseGraph3d>(graph));
+      }
     } catch (const Error& error) {
       reports.emplace_back([&, message = std::string(error.what())] {
         return print_error(common, message, {{"file", file}});
@@ -219,6 +226,8 @@ Json describe_findings(std::size_t edges, const Result& result) {
                   {"edges", edges},
                   {"chi2", result.chi2},
                   {"rejected", result.rejected},
+                  {"rejected_priors", result.rejected_priors},
+                  {"noise_scale", result.noise_scale},
                   {"disputed", result.disputed},
                   {"unconstrained", result.unconstrained}};
   if (result.certificate) {

@@ -22,7 +22,7 @@ SUREFOOT_API Edge3d partial_xyh_factor(PoseId target, PoseId source, const Regis
 SUREFOOT_API Edge3d xyh_factor(PoseId from, PoseId to, const Pose3d& T_world_from, const Pose3d& T_world_to,
                                double xy_deviation, double heading_deviation);
 
-/// The z, pitch and roll of the navigation system's pose. Its x, y and heading are not used.
+/// The z, pitch and roll of the navigation system's pose. Its x, y and heading are not used. It is trusted.
 SUREFOOT_API Prior3d zpr_prior(PoseId id, const Pose3d& T_world_pose, double z_deviation,
                                double tilt_deviation);
 

@@ -30,13 +30,13 @@ enum class Initialization {
 };
 
 struct SUREFOOT_API OptimizeOptions {
-  OptimizeMethod method = OptimizeMethod::robust;
-  Initialization initialization = Initialization::odometry;
-  /// Whether `robust` also computes a planar graph's Certificate. `se_sync` and `degnc_laf` always do.
+  OptimizeMethod method = OptimizeMethod::robust;            ///< The solver.
+  Initialization initialization = Initialization::odometry;  ///< Only `rpg_opt` reads this.
+  /// Whether `robust` also computes a Certificate. `se_sync` and `degnc_laf` always do.
   bool certify = true;
   /// Steps of each Gauss-Newton solve.
   int max_iterations = 100;
-  ProgressCallback progress;
+  ProgressCallback progress;  ///< Reports the stages, and can cancel the call.
 
   /// Throws an Error that names the field that is wrong.
   void validate() const;
@@ -56,17 +56,22 @@ struct Certificate {
 /// What planar and 3D results share.
 struct GraphReport : Report {
   std::vector<std::size_t> rejected;  ///< Positions in the graph's `edges`, ascending.
-  /// With Status::ambiguous: the edges that an explanation about as good would decide the other way.
+  /// With Status::ambiguous: the positions of the edges whose decision is in doubt and shapes the map. The
+  /// message names the priors that are in doubt.
   std::vector<std::size_t> disputed;
   /// Poses that can move without changing the cost; along those directions they keep their initial value.
   std::vector<PoseId> unconstrained;
-  double chi2 = 0;  ///< g2o's cost on the kept edges and the priors.
+  double chi2 = 0;                           ///< g2o's cost on the kept edges and priors.
+  std::vector<std::size_t> rejected_priors;  ///< Positions in the graph's `priors`, ascending.
+  /// The variance of the kept edges' noise over the variance that their information states. Multiply marginal
+  /// covariances by it. Only `robust` estimates it; the other methods leave it at 1.
+  double noise_scale = 1;
 };
 
 struct OptimizeResult2d : GraphReport {
-  std::vector<Vertex2d> vertices;  ///< Every pose, in ascending id.
-  std::optional<Certificate> certificate;
-  /// Opaque. By it reoptimize() knows that `robust` has weighed the alternatives among the very same edges.
+  std::vector<Vertex2d> vertices;          ///< Every pose, in ascending id.
+  std::optional<Certificate> certificate;  ///< Empty if the method computes none.
+  /// Always 0 in a new result, and never read. It is kept for programs and pickles that name it.
   std::uint64_t fingerprint = 0;
 };
 
@@ -98,8 +103,9 @@ SUREFOOT_API std::vector<OptimizeResult2d> optimize(Context& context, const std:
 SUREFOOT_API std::vector<OptimizeResult3d> optimize(Context& context, const std::vector<PoseGraph3d>& graphs,
                                                     const OptimizeOptions& options = {});
 
-/// The graph with the result's vertices and without the edges that it rejected. A partial 3D edge that ends
-/// far along its free directions is moved there, so that tools with another residual find the same solution.
+/// The graph with the result's vertices and without the edges and priors that it rejected. A partial 3D edge
+/// that ends far along its free directions is moved there, so that tools with another residual find the same
+/// solution.
 SUREFOOT_API PoseGraph2d solved_graph(const PoseGraph2d& graph, const OptimizeResult2d& result);
 SUREFOOT_API PoseGraph3d solved_graph(const PoseGraph3d& graph, const OptimizeResult3d& result);
 

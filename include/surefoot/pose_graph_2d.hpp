@@ -12,53 +12,57 @@ namespace surefoot {
 /// Any 64-bit number: ids may have gaps, and GTSAM's symbols fit.
 using PoseId = std::uint64_t;
 
-/// A planar rigid motion, in metres and radians.
+/// A planar rigid motion.
 struct Pose2d {
-  double x = 0;
-  double y = 0;
-  double theta = 0;
+  double x = 0;      ///< In metres.
+  double y = 0;      ///< In metres.
+  double theta = 0;  ///< In radians, anticlockwise from the x axis.
 };
 
 /// T_a_b * T_b_c is T_a_c. The angle of the result lies in [-pi, pi].
 SUREFOOT_API Pose2d operator*(const Pose2d& T_a_b, const Pose2d& T_b_c);
 SUREFOOT_API Pose2d inverse(const Pose2d& T_a_b);
 
-/// Whether a robust method may reject an edge.
+/// Whether a robust method may reject an edge or a prior.
 enum class Trust {
-  automatic,  ///< Trusted if it is odometry: the first edge between two poses adjacent in id order.
-  trusted,
-  suspect,
+  /// `robust` may reject it. If it is odometry, the first edge between two poses adjacent in id order, that
+  /// takes
+  /// far more evidence. `degnc_laf` rejects neither odometry nor priors.
+  automatic,
+  trusted,  ///< It is never rejected.
+  suspect,  ///< It is tested like a loop closure, even if it is odometry.
 };
 
 struct Vertex2d {
-  PoseId id = 0;
-  Pose2d T_world_pose;
-  bool fixed = false;  ///< Held exactly at this value.
+  PoseId id = 0;        ///< The pose.
+  Pose2d T_world_pose;  ///< Maps the pose's frame into the world.
+  bool fixed = false;   ///< Held exactly at this value.
 };
 
 /// A measured relative pose. Its residual is (x, y, theta) of T_from_to^-1 T_world_from^-1 T_world_to,
 /// as in g2o. A singular information matrix measures some directions only.
 struct Edge2d {
-  PoseId from = 0;
-  PoseId to = 0;
-  Pose2d T_from_to;
-  Eigen::Matrix3d information = Eigen::Matrix3d::Identity();
-  Trust trust = Trust::automatic;
+  PoseId from = 0;   ///< The pose in whose frame the measurement is given.
+  PoseId to = 0;     ///< The pose that is measured.
+  Pose2d T_from_to;  ///< The measurement.
+  Eigen::Matrix3d information = Eigen::Matrix3d::Identity();  ///< Of the residual: x, y, theta.
+  Trust trust = Trust::automatic;                             ///< Whether it may be rejected.
 };
 
-/// A measured absolute pose: a trusted edge from the world's origin.
+/// A measured absolute pose: an edge from the world's origin.
 struct Prior2d {
-  PoseId id = 0;
-  Pose2d T_world_pose;
-  Eigen::Matrix3d information = Eigen::Matrix3d::Identity();
+  PoseId id = 0;                                              ///< The pose.
+  Pose2d T_world_pose;                                        ///< Maps the pose's frame into the world.
+  Eigen::Matrix3d information = Eigen::Matrix3d::Identity();  ///< Of the residual: x, y, theta.
+  Trust trust = Trust::automatic;                             ///< Whether it may be rejected.
 };
 
 struct PoseGraph2d {
   /// Optional: a pose exists as soon as an edge or a prior names it, and no method but RPG-Opt needs a
   /// guess. A connected part with no prior or fixed vertex keeps its lowest id where this list puts it.
   std::vector<Vertex2d> vertices;
-  std::vector<Edge2d> edges;
-  std::vector<Prior2d> priors;
+  std::vector<Edge2d> edges;    ///< Results name them by position.
+  std::vector<Prior2d> priors;  ///< Results name them by position.
   /// What reading the file skipped; repeated in the result's warnings.
   std::vector<std::string> warnings;
 };

@@ -11,27 +11,28 @@
 namespace surefoot {
 
 struct Vertex3d {
-  PoseId id = 0;
-  Pose3d T_world_pose = Pose3d::Identity();
-  bool fixed = false;  ///< Held exactly at this value.
+  PoseId id = 0;                             ///< The pose.
+  Pose3d T_world_pose = Pose3d::Identity();  ///< Maps the pose's frame into the world.
+  bool fixed = false;                        ///< Held exactly at this value.
 };
 
 /// A measured relative pose. Its residual is the SE(3) logarithm of T_from_to^-1 T_world_from^-1 T_world_to.
 /// With a singular information matrix it is a partial factor: motion along the null space costs nothing.
 struct Edge3d {
-  PoseId from = 0;
-  PoseId to = 0;
-  Pose3d T_from_to = Pose3d::Identity();
-  Matrix6d information = Matrix6d::Identity();
-  Trust trust = Trust::automatic;
+  PoseId from = 0;                              ///< The pose in whose frame the measurement is given.
+  PoseId to = 0;                                ///< The pose that is measured.
+  Pose3d T_from_to = Pose3d::Identity();        ///< The measurement.
+  Matrix6d information = Matrix6d::Identity();  ///< Of the residual: translation, then rotation.
+  Trust trust = Trust::automatic;               ///< Whether it may be rejected.
 };
 
-/// A measured absolute pose; always trusted. Its residual is the translation and the rotation vector of
+/// A measured absolute pose. Its residual is the translation and the rotation vector of
 /// T_world_pose^-1 times the pose. Unlike in a logarithm they do not mix, so either can be measured alone.
 struct Prior3d {
-  PoseId id = 0;
-  Pose3d T_world_pose = Pose3d::Identity();
-  Matrix6d information = Matrix6d::Identity();
+  PoseId id = 0;                                ///< The pose.
+  Pose3d T_world_pose = Pose3d::Identity();     ///< Maps the pose's frame into the world.
+  Matrix6d information = Matrix6d::Identity();  ///< Of the residual: translation, then rotation.
+  Trust trust = Trust::automatic;               ///< Whether it may be rejected.
 };
 
 struct PoseGraph3d {
@@ -41,8 +42,8 @@ struct PoseGraph3d {
   /// Optional, as in PoseGraph2d. In the directions that its priors and fixed vertices leave open, a
   /// connected part keeps its lowest id where this list puts it.
   std::vector<Vertex3d> vertices;
-  std::vector<Edge3d> edges;
-  std::vector<Prior3d> priors;
+  std::vector<Edge3d> edges;    ///< Results name them by position.
+  std::vector<Prior3d> priors;  ///< Results name them by position.
   /// What reading the file skipped or repaired; repeated in the result's warnings.
   std::vector<std::string> warnings;
 };

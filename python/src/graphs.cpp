@@ -45,6 +45,8 @@ void bind_graph(nb::module_& module, const char* graph_name, const char* result_
   Record<Result, GraphReport> result(module, result_name);
   result.field("vertices", &Result::vertices).field("certificate", &Result::certificate);
   if constexpr (std::is_same_v<Result, OptimizeResult2d>) result.field("fingerprint", &Result::fingerprint);
+  // These come last, so that the positional arguments of release 0.1 keep their places.
+  result.field("rejected_priors", &Result::rejected_priors).field("noise_scale", &Result::noise_scale);
   result.def_prop_ro("poses", [](const Result& solved) { return poses_of(solved.vertices); });
   result.def_prop_ro("ids", [](const Result& solved) {
     Ids ids(solved.vertices.size());
@@ -143,7 +145,8 @@ void bind_graph_parts(nb::module_& module) {
   Record<Prior2d>(module, "Prior2d")
       .field("id", &Prior2d::id)
       .field("T_world_pose", &Prior2d::T_world_pose)
-      .field("information", &Prior2d::information);
+      .field("information", &Prior2d::information)
+      .field("trust", &Prior2d::trust);
   Record<Vertex3d>(module, "Vertex3d")
       .field("id", &Vertex3d::id)
       .field("T_world_pose", &Vertex3d::T_world_pose)
@@ -157,7 +160,8 @@ void bind_graph_parts(nb::module_& module) {
   Record<Prior3d>(module, "Prior3d")
       .field("id", &Prior3d::id)
       .field("T_world_pose", &Prior3d::T_world_pose)
-      .field("information", &Prior3d::information);
+      .field("information", &Prior3d::information)
+      .field("trust", &Prior3d::trust);
   module.def("compose_2d", [](const Pose2d& a, const Pose2d& b) { return a * b; }, "T_a_b"_a, "T_b_c"_a);
   module.def("inverse_2d", [](const Pose2d& pose) { return inverse(pose); }, "T_a_b"_a);
 }
@@ -199,7 +203,9 @@ void bind_graphs(nb::module_& module) {
       .field("rejected", &GraphReport::rejected)
       .field("disputed", &GraphReport::disputed)
       .field("unconstrained", &GraphReport::unconstrained)
-      .field("chi2", &GraphReport::chi2);
+      .field("chi2", &GraphReport::chi2)
+      .field("rejected_priors", &GraphReport::rejected_priors)
+      .field("noise_scale", &GraphReport::noise_scale);
   Record<TrajectoryError>(module, "TrajectoryError")
       .field("translation", &TrajectoryError::translation)
       .field("rotation", &TrajectoryError::rotation);

@@ -51,6 +51,7 @@ std::shared_ptr<Fields> Fields::of(nb::handle type, void (*construct)(void*), co
 }
 
 void Fields::add(const Field& field, const nb::object& getter) {
+  std::erase_if(fields_, [&](const Field& other) { return std::string_view(other.name) == field.name; });
   fields_.push_back(field);
   nb::object setter = nb::none();
   if (access == Access::writable) {

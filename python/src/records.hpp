@@ -33,6 +33,7 @@ class Fields {
   /// Adds the methods that every record has. The fields of a base class come first.
   static std::shared_ptr<Fields> of(nb::handle type, void (*construct)(void*), const Fields* base);
 
+  /// A base class's field that is added again moves to the end of the constructor's arguments.
   void add(const Field& field, const nb::object& getter);
 
   Access access = Access::frozen;

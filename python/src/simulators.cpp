@@ -13,6 +13,8 @@ void bind_outliers(nb::module_& module) {
   using Vertices = decltype(Graph::vertices);
   module.def("add_outliers", nb::overload_cast<Graph&, const Vertices&, const OutlierOptions&>(add_outliers),
              "graph"_a, "truth"_a, "options"_a.sig("...") = OutlierOptions());
+  module.def("add_faults", nb::overload_cast<Graph&, const Vertices&, const FaultOptions&>(add_faults),
+             "graph"_a, "truth"_a, "options"_a);
 }
 
 void bind_graph_and_scan_simulators(nb::module_& module) {
@@ -46,6 +48,14 @@ void bind_graph_and_scan_simulators(nb::module_& module) {
       .field("model", &OutlierOptions::model)
       .field("rate", &OutlierOptions::rate)
       .field("seed", &OutlierOptions::seed);
+  Record<FaultOptions>(module, "FaultOptions", Access::writable)
+      .field("information_factor", &FaultOptions::information_factor)
+      .field("heading_bias", &FaultOptions::heading_bias)
+      .field("false_odometry", &FaultOptions::false_odometry)
+      .field("priors", &FaultOptions::priors)
+      .field("false_prior_rate", &FaultOptions::false_prior_rate)
+      .field("seed", &FaultOptions::seed);
+  Record<Faults>(module, "Faults").field("edges", &Faults::edges).field("priors", &Faults::priors);
   Record<SimulateScansOptions>(module, "SimulateScansOptions", Access::writable)
       .field("scene", &SimulateScansOptions::scene)
       .field("model", &SimulateScansOptions::model)

@@ -60,7 +60,7 @@ Edge3d xyh_factor(PoseId from, PoseId to, const Pose3d& T_world_from, const Pose
 Prior3d zpr_prior(PoseId id, const Pose3d& T_world_pose, double z_deviation, double tilt_deviation) {
   const double tilt = weight_of(tilt_deviation, "tilt_deviation");
   const Vec6 weights(0, 0, weight_of(z_deviation, "z_deviation"), tilt, tilt, 0);
-  return {id, T_world_pose, from_level(weights.asDiagonal(), T_world_pose)};
+  return {id, T_world_pose, from_level(weights.asDiagonal(), T_world_pose), Trust::trusted};
 }
 
 }  // namespace surefoot

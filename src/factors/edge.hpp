@@ -24,7 +24,8 @@ struct Edge {
   double kappa = 0;
   double tau = 0;
   int rank = G::dof;      ///< Of the information.
-  bool suspect = false;   ///< A robust method may reject it.
+  bool suspect = false;   ///< A loop closure, or odometry that the caller doubts as much.
+  bool trusted = false;   ///< No method may reject it.
   bool odometry = false;  ///< The first edge between two poses adjacent in id order.
   bool holds = false;     ///< A pin that holds `to` exactly at `measured`. It has no information.
 };

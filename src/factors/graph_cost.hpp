@@ -11,6 +11,15 @@ double edge_chi2(const Edge<G>& edge, const Poses<G>& poses) {
   return G::quadratic(edge.information, edge_residual(edge, poses));
 }
 
+/// The same under the chordal weights, which unlike the full information have no stiff direction.
+template <class G>
+double isotropic_chi2(const Edge<G>& edge, const Poses<G>& poses) {
+  if (edge.partial()) return edge_chi2(edge, poses);
+  const typename G::Vector residual = edge_residual(edge, poses);
+  return edge.tau * residual.template head<G::dimension>().squaredNorm() +
+         edge.kappa * residual.template tail<G::dof - G::dimension>().squaredNorm();
+}
+
 /// What keeps the equations regular along directions that no edge measures.
 template <class G>
 struct Regularization {

@@ -32,24 +32,41 @@ std::string describe_certificate(const Certificate& certificate) {
       certificate.lower_bound, certificate.chordal_cost);
 }
 
+/// Positions among a problem's edges, as positions among the graph's edges and among its priors.
+struct Positions {
+  std::vector<std::size_t> edges;
+  std::vector<std::size_t> priors;
+
+  void add(std::size_t index, std::size_t graph_edges) {
+    (index < graph_edges ? edges : priors).push_back(index < graph_edges ? index : index - graph_edges);
+  }
+};
+
+std::string describe_dispute(const Positions& disputed) {
+  const auto named = [](const char* noun, const std::vector<std::size_t>& positions) {
+    return fmt::format("{}{} {}", noun, positions.size() == 1 ? "" : "s",
+                       listed(std::vector<std::uint64_t>(positions.begin(), positions.end())));
+  };
+  std::string names = disputed.edges.empty() ? "" : named("edge", disputed.edges);
+  if (!disputed.priors.empty()) names += (names.empty() ? "" : " and ") + named("prior", disputed.priors);
+  return fmt::format(
+      "The data allow a different map: they do not settle whether to keep {}. Mark one that you know to be "
+      "true as trusted, remove one that you know to be false, or add loop closures. ",
+      names);
+}
+
 /// The most serious finding sets the status; the message names them all.
-void judge(std::size_t poses, int edges, bool converged, GraphReport& result) {
+void set_status(const Positions& disputed, bool converged, GraphReport& result) {
   result.status = Status::ok;
-  result.message = fmt::format("Solved {} and rejected {} of {}.", counted(poses, "pose"),
-                               result.rejected.size(), counted(edges, "edge"));
   if (!result.unconstrained.empty()) {
     result.status = Status::degenerate;
     result.message +=
         fmt::format(" No edge constrains some directions of {} {}; those keep their initial value.",
                     result.unconstrained.size() == 1 ? "pose" : "poses", listed(result.unconstrained));
   }
-  if (!result.disputed.empty()) {
+  if (!disputed.edges.empty() || !disputed.priors.empty()) {
     result.status = Status::ambiguous;
-    const std::vector<std::uint64_t> disputed(result.disputed.begin(), result.disputed.end());
-    result.message += fmt::format(
-        " A different map explains the data about as well; it decides edges {} the other way. Mark one that "
-        "you know to be true as trusted, or add loop closures.",
-        listed(disputed));
+    result.message.insert(0, describe_dispute(disputed));
   }
   if (!converged) {
     result.status = Status::not_converged;
@@ -59,17 +76,41 @@ void judge(std::size_t poses, int edges, bool converged, GraphReport& result) {
   }
 }
 
-void report_findings(const std::vector<PoseId>& ids, int graph_edges, const Findings& findings,
+void warn_of_noise_scale(double scale, GraphReport& result) {
+  // Information that is too small is common and harmless. This much too large makes covariances misleading.
+  constexpr double overconfident_scale = 10;
+  if (scale < overconfident_scale) return;
+  result.warnings.push_back(
+      fmt::format("the edges are noisier than their information states, by about {:.3g} times in variance; "
+                  "multiply covariances by noise_scale",
+                  scale));
+}
+
+void report_findings(const std::vector<PoseId>& ids, int graph_edges, int priors, const Findings& findings,
                      GraphReport& result) {
+  Positions rejected;
   for (std::size_t index = 0; index < findings.kept.size(); ++index) {
-    if (!findings.kept[index]) result.rejected.push_back(index);
+    if (!findings.kept[index]) rejected.add(index, graph_edges);
   }
-  result.disputed.assign(findings.disputed.begin(), findings.disputed.end());
+  Positions disputed;
+  for (const int index : findings.disputed) disputed.add(index, graph_edges);
+  result.rejected = rejected.edges;
+  result.rejected_priors = rejected.priors;
+  result.disputed = disputed.edges;
   for (const int node : findings.free_nodes) result.unconstrained.push_back(ids[node - 1]);
+  result.noise_scale = findings.noise_scale;
   result.chi2 = findings.chi2;
   std::ranges::copy(findings.warnings, std::back_inserter(result.warnings));
-  judge(ids.size(), graph_edges, findings.converged && std::isfinite(findings.chi2), result);
-  if (findings.certificate) result.message += describe_certificate(*findings.certificate);
+  warn_of_noise_scale(findings.noise_scale, result);
+  result.message = fmt::format("Solved {} and rejected {} of {}{}.", counted(ids.size(), "pose"),
+                               rejected.edges.size(), counted(graph_edges, "edge"),
+                               rejected.priors.empty() ? ""
+                                                       : fmt::format(" and {} of {}", rejected.priors.size(),
+                                                                     counted(priors, "prior")));
+  set_status(disputed, findings.converged && std::isfinite(findings.chi2), result);
+  // A proof about the kept edges would only mislead while they are in doubt.
+  if (findings.certificate && findings.disputed.empty())
+    result.message += describe_certificate(*findings.certificate);
 }
 
 }  // namespace
@@ -79,9 +120,9 @@ OptimizeResult<G> to_result(const Problem<G>& problem, const Estimate<G>& estima
   OptimizeResult<G> result;
   result.vertices = to_vertices(problem, estimate.poses);
   result.certificate = estimate.certificate;
-  if constexpr (G::dimension == 2) result.fingerprint = estimate.fingerprint;
   result.warnings = problem.warnings;
-  report_findings(problem.ids, problem.graph_edges, estimate, result);
+  report_findings(problem.ids, problem.graph_edges, problem.measured_edges - problem.graph_edges, estimate,
+                  result);
   return result;
 }
 

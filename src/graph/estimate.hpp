@@ -16,7 +16,7 @@ struct Findings {
   std::vector<int> disputed;
   std::optional<Certificate> certificate;
   std::vector<std::string> warnings;
-  std::uint64_t fingerprint = 0;
+  double noise_scale = 1;
 };
 
 template <class G>

@@ -5,6 +5,7 @@
 
 #include "core/fail.hpp"
 #include "core/limits.hpp"
+#include "core/options.hpp"
 #include "core/text.hpp"
 #include "runtime/call.hpp"
 
@@ -93,7 +94,7 @@ void GncOptions::validate() const {
   if (!(continuation > 1 && continuation <= 100)) {
     fail("GncOptions::continuation must be above 1 and at most 100, not {}", continuation);
   }
-  if (max_iterations < 1) fail("GncOptions::max_iterations must be at least 1, not {}", max_iterations);
+  require_at_least("GncOptions::max_iterations", max_iterations, 1);
 }
 
 GncResult solve_gnc(Context& context, const GncProblem& problem, const GncOptions& options) {

@@ -1,11 +1,11 @@
 #include "graph/optimize.hpp"
 
 #include "core/fail.hpp"
+#include "core/options.hpp"
 #include "graph/job.hpp"
 #include "graph/published/degnc_laf.hpp"
 #include "graph/published/rpg_opt.hpp"
 #include "graph/robust/robust.hpp"
-#include "graph/robust/spatial_methods.hpp"
 #include "graph/se_sync/staircase.hpp"
 #include "graph/start/global_start.hpp"
 
@@ -15,40 +15,42 @@ namespace {
 template <class G>
 Estimate<G> solve_least_squares(const Job<G>& job, int max_iterations, Call& call) {
   const Subgraph<G> graph(*job.problem);
-  Poses<G> poses = global_start(graph, job.warm_start().poses, Effort::staircase, call.monitor());
+  Poses<G> poses = global_start(graph, job.warm_start().poses, call.monitor());
   Solver<G> solver(graph);
   solver.solve(max_iterations, call, poses);
   return estimate_from(graph, solver, std::move(poses));
 }
 
-Estimate<Se2> solve_alone(const Job<Se2>& job, const OptimizeOptions& options, Call& call) {
-  if (options.method == OptimizeMethod::least_squares)
-    return solve_least_squares(job, options.max_iterations, call);
-  const Subgraph<Se2> graph(*job.problem);
-  if (options.method == OptimizeMethod::se_sync) return estimate_se_sync(graph, call.monitor());
-  return solve_rpg_opt(graph, options.initialization, options.max_iterations, call.monitor());
-}
-
-Estimate<Se3> solve_alone(const Job<Se3>& job, const OptimizeOptions& options, Call& call) {
+template <class G>
+Estimate<G> solve_alone(const Job<G>& job, const OptimizeOptions& options, Call& call) {
   if (options.method == OptimizeMethod::least_squares)
     return solve_least_squares(job, options.max_iterations, call);
   if (options.method == OptimizeMethod::se_sync)
-    return estimate_se_sync(Subgraph<Se3>(*job.problem), call.monitor());
-  if (options.method != OptimizeMethod::robust)
+    return estimate_se_sync(Subgraph<G>(*job.problem), call.monitor());
+  if constexpr (G::dimension == 2) {
+    return solve_rpg_opt(Subgraph<G>(*job.problem), options.initialization, options.max_iterations,
+                         call.monitor());
+  } else {
     fail("this method is for planar graphs; a 3D graph takes robust, least-squares or se-sync");
-  return solve_spatial_robust(*job.problem, job.warm_start(), options.max_iterations, call);
+  }
 }
 
 template <class G>
 void run_method(Call& call, std::span<Job<G>> jobs, const OptimizeOptions& options) {
   Monitor& monitor = call.monitor();
   const auto prepare = [&](std::size_t k) { jobs[k].problem = std::make_unique<Problem<G>>(*jobs[k].graph); };
+  // These two go through the batch stage by stage, so that all its GNC problems reach the hot path together.
+  const auto prepare_all = [&] {
+    monitor.stage("checking", 0.05, jobs.size());
+    for_each_job(jobs, monitor, prepare);
+  };
+  if (options.method == OptimizeMethod::robust) {
+    prepare_all();
+    return solve_robust(call, jobs, options);
+  }
   if constexpr (G::dimension == 2) {
-    if (options.method == OptimizeMethod::robust || options.method == OptimizeMethod::degnc_laf) {
-      // These go through the batch stage by stage, so that all its GNC problems reach the hot path together.
-      monitor.stage("checking", 0.05, jobs.size());
-      for_each_job(jobs, monitor, prepare);
-      if (options.method == OptimizeMethod::robust) return solve_robust(call, jobs, options);
+    if (options.method == OptimizeMethod::degnc_laf) {
+      prepare_all();
       return solve_degnc_laf(call, jobs);
     }
   }
@@ -58,7 +60,7 @@ void run_method(Call& call, std::span<Job<G>> jobs, const OptimizeOptions& optio
     jobs[k].finish(solve_alone(jobs[k], options, call));
     jobs[k].problem.reset();
   };
-  if (options.method <= OptimizeMethod::least_squares) return for_each_job(jobs, call, solve);
+  if (options.method == OptimizeMethod::least_squares) return for_each_job(jobs, call, solve);
   for_each_job(jobs, monitor, solve);
 }
 
@@ -96,13 +98,9 @@ OptimizeResult<G> optimize_one(Context& context, const PoseGraph<G>& graph, cons
 }  // namespace
 
 void OptimizeOptions::validate() const {
-  if (method < OptimizeMethod::robust || method > OptimizeMethod::se_sync) {
-    fail("OptimizeOptions::method is not one of the methods");
-  }
-  if (initialization < Initialization::odometry || initialization > Initialization::chordal) {
-    fail("OptimizeOptions::initialization is not one of the initialisations");
-  }
-  if (max_iterations < 1) fail("OptimizeOptions::max_iterations must be at least 1, not {}", max_iterations);
+  require_enumerator("OptimizeOptions::method", method, OptimizeMethod::se_sync);
+  require_enumerator("OptimizeOptions::initialization", initialization, Initialization::chordal);
+  require_at_least("OptimizeOptions::max_iterations", max_iterations, 1);
 }
 
 OptimizeResult2d optimize(Context& context, const PoseGraph2d& graph, const OptimizeOptions& options) {

@@ -70,12 +70,14 @@ void add_measurements(const PoseGraph<G>& graph, Problem<G>& problem) {
     edge.odometry = std::abs(edge.from - edge.to) == 1 && given.from >> 56U == given.to >> 56U &&
                     std::exchange(has_odometry[std::min(edge.from, edge.to)], 1) == 0;
     edge.suspect = given.trust == Trust::automatic ? !edge.odometry : given.trust == Trust::suspect;
+    edge.trusted = given.trust == Trust::trusted;
   }
   problem.graph_edges = static_cast<int>(edges.size());
   for (const auto& prior : graph.priors) {
     Edge<G>& edge = edges.emplace_back(checked_edge<G>(prior.T_world_pose, prior.information, "prior",
                                                        edges.size() - problem.graph_edges, repaired));
     edge.to = problem.find(prior.id);
+    edge.trusted = prior.trust == Trust::trusted;
     edge.measured = G::translated(edge.measured, -problem.origin);
   }
   problem.measured_edges = static_cast<int>(edges.size());
@@ -91,6 +93,7 @@ Edge<G> pin_of(const Problem<G>& problem, int node, double weight) {
           .measured = problem.centred(given != nullptr ? given->T_world_pose : Vertex<G>{}.T_world_pose),
           .kappa = weight * problem.typical_kappa,
           .tau = weight * problem.typical_tau,
+          .trusted = true,
           .holds = true};
 }
 

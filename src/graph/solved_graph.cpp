@@ -8,25 +8,37 @@
 namespace surefoot {
 namespace {
 
-/// For each of the graph's edges, whether the result keeps it. Throws Error if it is another graph's result.
+/// For each edge and then each prior, whether the result keeps it. Throws Error if it is another graph's
+/// result.
 template <class G>
 EdgeMask kept_by(const PoseGraph<G>& graph, const OptimizeResult<G>& result) {
   if (result.vertices.empty()) fail("the result has no poses: {}", result.message);
   if (!std::ranges::equal(result.vertices, pose_ids(graph), {}, &Vertex<G>::id))
     fail("the result does not hold this graph's poses");
-  EdgeMask kept(graph.edges.size(), 1);
+  EdgeMask kept(graph.edges.size() + graph.priors.size(), 1);
   for (const std::size_t index : result.rejected) {
-    if (index >= kept.size()) fail("the result rejects edge {}, which this graph does not have", index);
+    if (index >= graph.edges.size())
+      fail("the result rejects edge {}, which this graph does not have", index);
     kept[index] = 0;
+  }
+  for (const std::size_t index : result.rejected_priors) {
+    if (index >= graph.priors.size())
+      fail("the result rejects prior {}, which this graph does not have", index);
+    kept[graph.edges.size() + index] = 0;
   }
   return kept;
 }
 
 template <class G>
 PoseGraph<G> kept_part(const PoseGraph<G>& graph, const OptimizeResult<G>& result) {
-  PoseGraph<G> solved{result.vertices, {}, graph.priors, {}};
-  for (const int index : kept_positions(kept_by<G>(graph, result)))
-    solved.edges.push_back(graph.edges[index]);
+  PoseGraph<G> solved{result.vertices, {}, {}, {}};
+  for (const std::size_t index : kept_positions(kept_by<G>(graph, result))) {
+    if (index < graph.edges.size()) {
+      solved.edges.push_back(graph.edges[index]);
+    } else {
+      solved.priors.push_back(graph.priors[index - graph.edges.size()]);
+    }
+  }
   return solved;
 }
 

@@ -76,6 +76,7 @@ void Solver<G>::linearize(const Poses<G>& poses) {
 }
 
 template Regularization<Se2> regularization_of(const Problem<Se2>&, const FreePoses&, double);
+template Regularization<Se3> regularization_of(const Problem<Se3>&, const FreePoses&, double);
 template class Solver<Se2>;
 template class Solver<Se3>;
 

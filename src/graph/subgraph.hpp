@@ -29,17 +29,29 @@ std::vector<Link> links_of(const Problem<G>& problem, std::span<const int> edges
   return links;
 }
 
+/// 5e12 multiply-adds: several minutes for each of a solve's factorisations.
+template <class G>
+inline constexpr double max_factor_updates = 5e12 / (G::dof * G::dof * G::dof);
+
+/// About how many block multiply-adds a factorisation on these edges takes.
+template <class G>
+double factor_updates(const Problem<G>& problem, std::span<const int> edges) {
+  return fill_reducing_ordering(problem.nodes(), Adjacency(problem.nodes(), links_of(problem, edges)))
+      .updates;
+}
+
 /// The kept edges of a problem, with one symbolic factorisation for all the solves on them.
 template <class G>
 struct Subgraph {
   /// Keeps every edge.
   explicit Subgraph(const Problem<G>& whole) : Subgraph(whole, EdgeMask(whole.edges.size(), 1)) {}
-  /// The kept edges must include the pins and connect all nodes.
-  Subgraph(const Problem<G>& whole, const EdgeMask& kept)
+  /// The kept edges must include the pins and connect all nodes. Throws TooDense if factoring would take more
+  /// block multiply-adds than `max_updates`.
+  Subgraph(const Problem<G>& whole, const EdgeMask& kept, double max_updates = max_factor_updates<G>)
       : problem(&whole),
         edges(kept_positions(kept)),
         links(links_of(whole, edges)),
-        pattern(whole.nodes(), links) {}
+        pattern(whole.nodes(), links, max_updates) {}
 
   [[nodiscard]] int nodes() const { return problem->nodes(); }
   [[nodiscard]] int size() const { return static_cast<int>(edges.size()); }

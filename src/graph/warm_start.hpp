@@ -27,6 +27,7 @@ struct WarmStart {
     if (std::ranges::count(known, 1) == 0) {
       *this = {};
     } else {
+      known[world_node] = 1;
       extend_poses(problem, known, poses);
     }
   }
@@ -39,15 +40,17 @@ struct WarmStart {
   ///
   /// The edges may have changed places since, so only the number of those that were rejected is used.
   template <class Misfit>
-  bool recall(const Problem<G>& problem, Misfit misfit, EdgeMask& kept) {
+  bool infer_decisions(const Problem<G>& problem, Misfit misfit, EdgeMask& kept) {
     std::vector<std::pair<double, int>> old;
     std::vector<std::pair<int, int>> fresh;
-    for (int index = 0; index < problem.graph_edges; ++index) {
+    for (int index = 0; index < problem.measured_edges; ++index) {
       const auto& edge = problem.edges[index];
+      kept[index] |= edge.odometry && !edge.suspect && (!is_old(edge) || misfit(edge, poses) <= 1);
       if (!is_old(edge)) fresh.emplace_back(std::max(edge.from, edge.to), index);
       if (is_old(edge) && !kept[index]) old.emplace_back(std::fmin(misfit(edge, poses), HUGE_VAL), index);
     }
-    const std::size_t count = old.size() - std::min(old.size(), report->rejected.size());
+    const std::size_t count =
+        old.size() - std::min(old.size(), report->rejected.size() + report->rejected_priors.size());
     std::ranges::nth_element(old, old.begin() + static_cast<std::ptrdiff_t>(count));
     double worst = 0;
     for (const auto& [value, index] : std::span(old).first(count)) {

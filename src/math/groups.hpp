@@ -30,6 +30,12 @@ struct Se2 {
     return {pose.x + by.x(), pose.y + by.y(), pose.theta, pose.cos, pose.sin};
   }
 
+  static Vector log(const Pose& pose) { return pose.log(); }
+  /// The covariance of x, where pose Exp(y) = Exp(x) pose and y has this one.
+  static Symmetric transformed(const Pose& pose, const Symmetric& covariance) {
+    return covariance.rotated(pose.cos, pose.sin).shifted(-pose.x, -pose.y);
+  }
+
   static Pose retract(const Pose& pose, const Vector& step) { return pose.moved(step[0], step[1], step[2]); }
 
   /// The step at `to` that a step at `from` causes if the two are joined rigidly.
@@ -61,6 +67,12 @@ struct Se3 {
 
   static Point position(const Pose& pose) { return pose.translation; }
   static Pose translated(const Pose& pose, const Point& by) { return {pose.rotation, pose.translation + by}; }
+
+  static Vector log(const Pose& pose) { return log_se3(pose); }
+  static Symmetric transformed(const Pose& pose, const Symmetric& covariance) {
+    const Matrix ad = adjoint(pose);
+    return ad * covariance * ad.transpose();
+  }
 
   static Pose retract(const Pose& pose, const Vector& step) { return pose * exp_se3(step); }
 

@@ -4,6 +4,23 @@
 #include <numbers>
 
 namespace surefoot {
+namespace {
+
+/// Stirling's series without its constant, good to 1e-5. std::lgamma writes to a global.
+double log_gamma(double x) {
+  double product = 1;
+  while (x < 2.5) product *= x++;
+  return (x - 0.5) * std::log(x) - x + (1 - 1 / (30 * x * x)) / (12 * x) - std::log(product);
+}
+
+}  // namespace
+
+double student_cost(double chi2, double dof, double scale, double tail_dof) {
+  return log_gamma(tail_dof / 2) - log_gamma((tail_dof + dof) / 2) +
+         (dof * std::log(tail_dof * std::numbers::pi * scale) +
+          (tail_dof + dof) * std::log1p(chi2 / (tail_dof * scale))) /
+             2;
+}
 
 // For a whole number of degrees the incomplete gamma function is a finite sum, plus erfc if the number is
 // odd.

@@ -2,10 +2,9 @@
 
 #include "core/fail.hpp"
 #include "core/limits.hpp"
+#include "core/options.hpp"
 #include "core/random.hpp"
 #include "graph/problem.hpp"
-#include "math/information.hpp"
-#include "math/ldlt.hpp"
 #include "surefoot/simulate_graph.hpp"
 
 namespace surefoot {
@@ -34,16 +33,6 @@ struct InThePlane {
     return {random.normal(random_translation), random.normal(random_translation),
             random.normal(random_rotation)};
   }
-
-  /// Solves root * noise = white noise; directions without information get none.
-  static Pose2d draw_noise(const Eigen::Matrix3d& information, Random& random) {
-    const Eigen::Matrix3d root = Ldlt<3>(information, 1e-12).root();
-    Eigen::Vector3d noise = Eigen::Vector3d::Zero();
-    for (int k = 2; k >= 0; --k) {
-      if (root(k, k) > 0) noise[k] = (random.normal() - root.row(k).dot(noise)) / root(k, k);
-    }
-    return {noise[0], noise[1], noise[2]};
-  }
 };
 
 struct InSpace {
@@ -65,14 +54,6 @@ struct InSpace {
                  slide}
         .isometry();
   }
-
-  /// The least motion whose whitened residual is white noise.
-  static Pose3d draw_noise(const Mat6& information, Random& random) {
-    const InformationRoot<6> root(information);
-    Vec6 white;
-    for (double& value : white) value = random.normal();
-    return exp_se3(root.shortest_motion(root.rows, white)).isometry();
-  }
 };
 
 template <class Space>
@@ -85,10 +66,6 @@ class OutlierSource {
                 const OutlierOptions& options)
       : model_(options.model), random_(options.seed) {
     const Problem<typename Space::Group> problem(graph);
-    for (int index = 0; index < problem.graph_edges; ++index) {
-      const auto& edge = problem.edges[index];
-      if (std::abs(edge.from - edge.to) > 1) closure_information_.push_back(graph.edges[index].information);
-    }
     poses_.resize(problem.ids.size());
     std::vector<std::uint8_t> known(poses_.size());
     for (const Vertex& vertex : truth) {
@@ -100,23 +77,30 @@ class OutlierSource {
     if (const auto missing = std::ranges::find(known, 0); missing != known.end()) {
       fail("the truth has no pose {}", problem.ids[missing - known.begin()]);
     }
+    for (int index = 0; index < problem.graph_edges; ++index) {
+      const auto& edge = problem.edges[index];
+      if (std::abs(edge.from - edge.to) <= 1) continue;
+      const auto exact = Space::invert(poses_[edge.from - 1].T_world_pose) * poses_[edge.to - 1].T_world_pose;
+      noises_.push_back(
+          {0, 0, Space::invert(exact) * graph.edges[index].T_from_to, graph.edges[index].information});
+    }
   }
 
-  [[nodiscard]] std::size_t closures() const { return closure_information_.size(); }
+  [[nodiscard]] std::size_t closures() const { return noises_.size(); }
 
-  /// Appends one edge, or a group of at most `most`.
-  void append(std::size_t most, std::vector<Edge>& edges) {
+  /// Appends one edge, or a group of at most `room`.
+  void append(std::size_t room, std::vector<Edge>& edges) {
     const int run =
-        model_ == OutlierModel::grouped ? static_cast<int>(std::min<std::size_t>(group_size, most)) : 1;
+        model_ == OutlierModel::grouped ? static_cast<int>(std::min<std::size_t>(group_size, room)) : 1;
     const auto [i, j] = draw_pair(static_cast<int>(poses_.size()) - run + 1);
     const auto false_alignment = Space::draw_alignment(model_, random_);
     const auto shift = poses_[i].T_world_pose * false_alignment * Space::invert(poses_[j].T_world_pose);
     for (int k = 0; k < run; ++k) {
-      Edge edge{poses_[i + k].id, poses_[j + k].id, false_alignment,
-                closure_information_[random_.below(closures())]};
+      const Edge& noise = noises_[random_.below(closures())];
+      Edge edge{poses_[i + k].id, poses_[j + k].id, false_alignment, noise.information};
       if (model_ == OutlierModel::grouped) {
-        edge.T_from_to = Space::invert(poses_[i + k].T_world_pose) * shift * poses_[j + k].T_world_pose *
-                         Space::draw_noise(edge.information, random_);
+        edge.T_from_to =
+            Space::invert(poses_[i + k].T_world_pose) * shift * poses_[j + k].T_world_pose * noise.T_from_to;
       }
       edges.push_back(edge);
     }
@@ -136,7 +120,8 @@ class OutlierSource {
   OutlierModel model_;
   Random random_;
   std::vector<Vertex> poses_;  ///< In id order.
-  std::vector<decltype(Edge::information)> closure_information_;
+  std::vector<Edge>
+      noises_;  ///< Each true closure's information, with its residual in place of its measurement.
 };
 
 template <class Space>
@@ -162,9 +147,8 @@ std::vector<std::size_t> append_outliers(typename Space::Graph& graph,
 }  // namespace
 
 void OutlierOptions::validate() const {
-  if (model < OutlierModel::random || model > OutlierModel::grouped)
-    fail("OutlierOptions::model is not one of the models");
-  if (!(rate >= 0 && rate <= 0.99)) fail("OutlierOptions::rate must lie between 0 and 0.99, not {}", rate);
+  require_enumerator("OutlierOptions::model", model, OutlierModel::grouped);
+  require_between("OutlierOptions::rate", rate, 0, 0.99);
 }
 
 std::vector<std::size_t> add_outliers(PoseGraph2d& graph, const std::vector<Vertex2d>& truth,

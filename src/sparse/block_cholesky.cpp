@@ -1,6 +1,7 @@
 #include "sparse/block_cholesky.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace surefoot {
 
@@ -21,6 +22,21 @@ void BlockCholesky<B>::clear() {
 template <int B>
 bool BlockCholesky<B>::factor() {
   return kernels_.factor(*pattern_, held_.data(), values_.get(), entry_of_row_.data());
+}
+
+// The diagonal entries hold the inverses of L's blocks, which are triangular too.
+template <int B>
+double BlockCholesky<B>::log_determinant() const {
+  double sum = 0;
+  for (int column = 0; column < pattern_->size(); ++column) {
+    const double* inverse = values() + std::size_t{block_size<B>} * pattern_->column_start[column];
+    double product = 1;
+    for (int k = 0; k < B; ++k) {
+      if (const double entry = inverse[k * block_stride<B> + k]; entry > 0) product *= entry;
+    }
+    sum -= 2 * std::log(product);
+  }
+  return sum;
 }
 
 template <int B>

@@ -58,6 +58,9 @@ class BlockCholesky {
   /// were not positive count as held, so that a solve still gives a descent direction.
   bool factor();
 
+  /// After factor(): the log determinant of the matrix, without its held coordinates.
+  [[nodiscard]] double log_determinant() const;
+
   /// Overwrites the right-hand side, B numbers for each node, with the solution.
   void solve(std::span<double> x);
 

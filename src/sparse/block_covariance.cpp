@@ -93,7 +93,7 @@ void BlockCovariance<B>::walk(std::span<const int> columns, Block& covariance) {
 // known. But it includes the error that they share with the whole map, which has to cancel.
 template <int B>
 bool BlockCovariance<B>::look_up(int column, Block& covariance) const {
-  constexpr double most_cancelled = 1e6;
+  constexpr double max_cancellation = 1e6;
   std::array<double, block_size<B>> own{};
   std::array<double, block_size<B>> mixed{};
   kernels_.weigh_rows(cholesky_->pattern(), cholesky_->inverse(), column, right_hand_side_.data(), own.data(),
@@ -105,7 +105,7 @@ bool BlockCovariance<B>::look_up(int column, Block& covariance) const {
       const int place = c * block_stride<B> + row;
       sum[row][c] += own[place] + mixed[place] + mixed[row * block_stride<B> + c];
     }
-    if (!(sizes[row] <= most_cancelled * sum[row][row])) return false;
+    if (!(sizes[row] <= max_cancellation * sum[row][row])) return false;
   }
   covariance = sum;
   return true;

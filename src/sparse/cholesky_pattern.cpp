@@ -3,24 +3,38 @@
 #include <numeric>
 #include <utility>
 
-#include "core/fail.hpp"
-
 namespace surefoot {
 namespace {
 
 /// About 10 GB in 3 x 3 blocks, and hours of arithmetic. Only edges between unrelated places get here.
 constexpr std::size_t max_factor_entries = 100'000'000;
 
+[[noreturn]] void refuse_dense_graph() {
+  throw TooDense(
+      "the graph is too densely linked to factor, because many edges join poses that are far apart in it. "
+      "If some are false loop closures, use the robust method and do not mark them as trusted. If all are "
+      "true, keep a few closures for each pose, or solve a graph of keyframes");
+}
+
+Ordering affordable_ordering(int nodes, const Adjacency& adjacency, double max_updates) {
+  Ordering ordering = fill_reducing_ordering(nodes, adjacency);
+  if (ordering.updates > max_updates) refuse_dense_graph();
+  return ordering;
+}
+
 }  // namespace
 
-CholeskyPattern::CholeskyPattern(int nodes, std::span<const Link> links)
-    : CholeskyPattern(nodes, Adjacency(nodes, links), links.size()) {}
+CholeskyPattern::CholeskyPattern(int nodes, std::span<const Link> links, double max_updates)
+    : CholeskyPattern(nodes, Adjacency(nodes, links), links.size(), max_updates) {}
 
-CholeskyPattern::CholeskyPattern(int nodes, const Adjacency& adjacency, std::size_t links)
-    : CholeskyPattern(fill_reducing_ordering(nodes, adjacency), adjacency, links) {}
+CholeskyPattern::CholeskyPattern(int nodes, const Adjacency& adjacency, std::size_t links, double max_updates)
+    : CholeskyPattern(affordable_ordering(nodes, adjacency, max_updates), adjacency, links) {}
 
 CholeskyPattern::CholeskyPattern(Ordering ordering, const Adjacency& adjacency, std::size_t links)
-    : node_at(std::move(ordering.nodes)), column_of(node_at.size()), link_entry(links) {
+    : node_at(std::move(ordering.nodes)),
+      column_of(node_at.size()),
+      link_entry(links),
+      updates(ordering.updates) {
   for (int column = 0; column < size(); ++column) column_of[node_at[column]] = column;
   place_entries(adjacency, count_entries(adjacency));
 }
@@ -43,12 +57,7 @@ std::vector<int> CholeskyPattern::count_entries(const Adjacency& adjacency) {
         ++total;
       }
     }
-    if (total > max_factor_entries) {
-      fail(
-          "the graph is too densely linked to factor (over {} blocks); if it has false loop closures, "
-          "use the robust method",
-          max_factor_entries);
-    }
+    if (total > max_factor_entries) refuse_dense_graph();
     row_start[row + 1] = static_cast<int>(total);
   }
   std::partial_sum(column_start.begin(), column_start.end(), column_start.begin());

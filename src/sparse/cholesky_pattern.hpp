@@ -1,12 +1,20 @@
 #pragma once
 
+#include <cmath>
 #include <span>
 #include <vector>
 
 #include "core/adjacency.hpp"
 #include "sparse/ordering.hpp"
+#include "surefoot/report.hpp"
 
 namespace surefoot {
+
+/// The factor would take too much time or memory.
+class TooDense : public Error {
+ public:
+  using Error::Error;
+};
 
 /// Where the Cholesky factor of a graph's matrix has entries. One pattern serves every block size.
 ///
@@ -18,7 +26,8 @@ struct CholeskyPattern {
     int column_end;
   };
 
-  CholeskyPattern(int nodes, std::span<const Link> links);
+  /// Throws TooDense, before any large allocation, if `updates` would exceed `max_updates`.
+  CholeskyPattern(int nodes, std::span<const Link> links, double max_updates = HUGE_VAL);
   CholeskyPattern(Ordering ordering, const Adjacency& adjacency, std::size_t links);
 
   [[nodiscard]] int size() const { return static_cast<int>(node_at.size()); }
@@ -41,9 +50,10 @@ struct CholeskyPattern {
   std::vector<RowEntry> row_entries;
   /// The entry of each link, so that assembly writes straight into the factor.
   std::vector<int> link_entry;
+  double updates = 0;  ///< About how many block multiply-adds a factorisation takes.
 
  private:
-  CholeskyPattern(int nodes, const Adjacency& adjacency, std::size_t links);
+  CholeskyPattern(int nodes, const Adjacency& adjacency, std::size_t links, double max_updates);
   std::vector<int> count_entries(const Adjacency& adjacency);
   void place_entries(const Adjacency& adjacency, const std::vector<int>& parents);
 };

@@ -55,12 +55,12 @@ TEST_F(PilingFactor, AFailedAlignmentGivesNone) {
 }
 
 TEST(PartialFactor, IsJudgedByItsOwnDegreesOfFreedom) {
-  // A chi-square of 55 is within the limit for six degrees of freedom, and beyond it for one.
+  // A chi-square of 15 is within the limit for six degrees of freedom, and beyond it for one.
   Context context;
   for (const double others : {1.0, 0.0}) {
     PoseGraph3d graph;
     graph.add(Edge3d{0, 1, Pose3d::Identity(), 1e8 * Matrix6d::Identity()});
-    graph.add(Edge3d{0, 1, pose_of({std::sqrt(55), 0, 0}),
+    graph.add(Edge3d{0, 1, pose_of({std::sqrt(15), 0, 0}),
                      Vector6d(1, others, others, others, others, others).asDiagonal()});
     EXPECT_EQ(optimize(context, graph).rejected.size(), others > 0 ? 0 : 1);
   }

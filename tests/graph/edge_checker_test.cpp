@@ -14,7 +14,7 @@ struct Solved {
   Solved(const Problem<Se2>& problem, const std::vector<int>& left_out)
       : graph(problem, mask(problem, left_out)),
         solver(graph),
-        poses(global_start(graph, {}, Effort::staircase, call.monitor())),
+        poses(global_start(graph, {}, call.monitor())),
         cost((solver.solve(100, call, poses, HUGE_VAL), solver.descent().cost)),
         checker(graph, solver, poses) {}
 
@@ -30,7 +30,7 @@ struct Solved {
   Solver<Se2> solver;
   Poses<Se2> poses;
   double cost;
-  EdgeChecker checker;
+  EdgeChecker<Se2> checker;
 };
 
 class EdgeChecks : public testing::Test {
@@ -66,20 +66,15 @@ TEST_F(EdgeChecks, PredictTheChangeInCostFromEitherSide) {
     const EdgeCheck rejected = without.checker.check_rejected(closures[k], HUGE_VAL);
     EXPECT_NEAR(kept.chi2 / change, 1, 0.02);
     EXPECT_NEAR(rejected.chi2 / change, 1, 0.02);
-    EXPECT_NEAR(kept.volume / rejected.volume, 1, 0.02);
+    EXPECT_NEAR(kept.log_width, rejected.log_width, 0.02);
     EXPECT_LE(without.checker.check_rejected(closures[k], 0).chi2, rejected.chi2);
   }
 }
 
-TEST_F(EdgeChecks, PredictARivalsFitOnceAnEdgeIsLeftOut) {
-  const int out = closures[0];
-  const int rival = closures[1];
-  Solved with(problem, {rival});
-  Solved without(problem, {rival, out});
-  EXPECT_NEAR(with.checker.chi2_without({&out, 1}, {&rival, 1}, HUGE_VAL).front() /
-                  without.checker.check_rejected(rival, HUGE_VAL).chi2,
-              1, 0.02);
-  EXPECT_NEAR(with.checker.check_together({&out, 1}).chi2 / with.checker.check_kept(out).chi2, 1, 1e-3);
+TEST_F(EdgeChecks, TestAClusterOfOneAsAnEdge) {
+  Solved all(problem, {});
+  for (const int edge : std::span(closures).first(5))
+    EXPECT_NEAR(all.checker.check_together({&edge, 1}).chi2 / all.checker.check_kept(edge).chi2, 1, 1e-3);
 }
 
 TEST_F(EdgeChecks, OdometryCyclesCostWhatSolvingThemCosts) {
@@ -87,7 +82,7 @@ TEST_F(EdgeChecks, OdometryCyclesCostWhatSolvingThemCosts) {
   for (std::size_t k = 0; k < closures.size(); k += 10) {
     std::vector<int> others = closures;
     others.erase(others.begin() + static_cast<std::ptrdiff_t>(k));
-    EXPECT_NEAR(chains.cycle_chi2(chains.misalignment(closures[k])) / Solved(problem, others).cost, 1, 0.03);
+    EXPECT_NEAR(chains.cycle(chains.correction(closures[k])).chi2 / Solved(problem, others).cost, 1, 0.03);
   }
 }
 
@@ -95,16 +90,16 @@ TEST_F(EdgeChecks, CyclesThroughTwoClosuresAreChiSquare) {
   const PoseGraph2d large = simulate_graph_2d({.poses = 5000}).graph;
   const Problem<Se2> town(large);
   const OdometryChains chains(town);
-  std::vector<Misalignment> claims;
+  std::vector<Correction<Se2>> claims;
   for (int edge = 0; edge < town.graph_edges; ++edge) {
-    if (town.edges[edge].suspect) claims.push_back(chains.misalignment(edge));
+    if (town.edges[edge].suspect) claims.push_back(chains.correction(edge));
   }
   double sum = 0;
   int count = 0;
   for (std::size_t k = 1; k < claims.size(); ++k) {
     if (std::abs(claims[k].low - claims[k - 1].low) > 10 || claims[k].high - claims[k - 1].high > 10)
       continue;
-    sum += chains.cycle_chi2(claims[k - 1], claims[k]);
+    sum += chains.cycle(claims[k - 1], claims[k]).chi2;
     ++count;
   }
   EXPECT_NEAR(sum / count, 3, 0.3);

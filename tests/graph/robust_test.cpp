@@ -74,6 +74,8 @@ TEST(Robust, HonoursTrustedAndSuspectMarks) {
   PoseGraph2d slipped = straight_drive(120);
   add_claim(slipped, 100, 0, 10);
   slipped.edges[50].T_from_to.x = 40;
+  EXPECT_THAT(solve(slipped).rejected, ElementsAre(50));
+  for (Edge2d& edge : std::span(slipped.edges).first(119)) edge.trust = Trust::trusted;
   EXPECT_EQ(solve(slipped).rejected.size(), 10);
   slipped.edges[50].trust = Trust::suspect;
   EXPECT_THAT(solve(slipped).rejected, ElementsAre(50));
@@ -99,7 +101,8 @@ TEST(Robust, SaysWhenTwoExplanationsAreAsGood) {
     EXPECT_TRUE(result.usable());
     EXPECT_EQ(result.rejected.size(), count);
     EXPECT_EQ(result.disputed.size(), 2 * count);
-    EXPECT_THAT(result.message, HasSubstr("about as well"));
+    EXPECT_THAT(result.message, testing::StartsWith("The data allow a different map"));
+    EXPECT_THAT(result.message, testing::Not(HasSubstr("certified")));
 
     graph.edges.back().trust = Trust::trusted;
     const OptimizeResult2d settled = solve(graph);

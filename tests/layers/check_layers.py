@@ -37,7 +37,9 @@ def includes(folder: Path) -> Iterator[tuple[Path, str]]:
 
 
 def include_faults(root: Path, modules: Uses) -> Iterator[str]:
-    allowed = {root / (name if name == "kernels" else f"src/{name}"): {name, *modules[name]} for name in modules}
+    allowed = {
+        root / (name if name == "kernels" else f"src/{name}"): {name, *modules[name]} for name in modules
+    }
     allowed |= {root / name: set() for name in FRONT_ENDS}
     for folder, visible in allowed.items():
         for path, header in includes(folder):

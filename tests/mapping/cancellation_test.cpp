@@ -87,7 +87,7 @@ void expect_retries_change_nothing(const ShortRoute& input, bool with_odometry, 
         << k;
   }
   expect_identical_maps(interrupter.until_finished([&] { return interrupted.map(); }), plain.map());
-  EXPECT_THAT(interrupter.stages, testing::IsSupersetOf({"aligning", "solving", "done"}));
+  EXPECT_THAT(interrupter.stages, testing::IsSupersetOf({"aligning", "testing edges", "done"}));
 }
 
 TEST(MapperCancellation, ARetryGivesTheSameBits) {

@@ -76,6 +76,9 @@ void expect_agreement_with_dense(int nodes, int shortcuts) {
   const double tolerance = 1e-9 * inverse.norm();
 
   ASSERT_TRUE(matrix.factor());
+  const Eigen::MatrixXd root =
+      Eigen::MatrixXd(inverse.bottomRightCorner(B * (nodes - 1), B * (nodes - 1))).llt().matrixL();
+  EXPECT_NEAR(matrix.log_determinant(), -2 * root.diagonal().array().log().sum(), 1e-6);
   Eigen::VectorXd x = Eigen::VectorXd::NullaryExpr(B * nodes, [&] { return random.normal(); });
   const Eigen::VectorXd expected = inverse * x;
   matrix.solve({x.data(), static_cast<std::size_t>(x.size())});

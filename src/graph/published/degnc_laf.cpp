@@ -10,23 +10,23 @@ namespace surefoot {
 
 void solve_degnc_laf(Call& call, std::span<Job<Se2>> jobs) {
   Monitor& monitor = call.monitor();
-  std::vector<DecoupledRun> runs(jobs.size());
+  std::vector<DecoupledRun<Se2>> runs(jobs.size());
   monitor.stage("regularising angles", 0.1, jobs.size());
   for_each_job(jobs, monitor, [&](std::size_t k) {
-    DecoupledRun& run = runs[k];
+    DecoupledRun<Se2>& run = runs[k];
     run.problem = jobs[k].problem.get();
     run.edges.resize(run.problem->edges.size());
     std::iota(run.edges.begin(), run.edges.end(), 0);
     // The regularisation variables: each closure's cycle through the odometry, rounded to whole turns.
-    run.headings = headings_of(odometry_tree(*run.problem, run.edges).poses);
+    run.poses = odometry_tree(*run.problem, run.edges).poses;
   });
 
   monitor.stage("GNC", 0.8, 1);
-  std::vector<DecoupledRun*> batch;
+  std::vector<DecoupledRun<Se2>*> batch;
   for (std::size_t k = 0; k < jobs.size(); ++k) {
     if (!jobs[k].done) batch.push_back(&runs[k]);
   }
-  run_decoupled_gnc(call, batch, {});
+  run_decoupled_gnc<Se2>(call, batch, {});
 
   monitor.stage("SE-Sync", 1, jobs.size());
   for_each_job(jobs, monitor, [&](std::size_t k) {

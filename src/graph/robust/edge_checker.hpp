@@ -1,67 +1,64 @@
 #pragma once
 
 #include <span>
-#include <vector>
 
 #include "graph/solver.hpp"
 #include "sparse/block_covariance.hpp"
 
 namespace surefoot {
 
-/// A residual under the chordal cost's weights, which unlike the full information have no stiff direction.
-inline double isotropic_chi2(const Edge<Se2>& edge, const Eigen::Vector3d& residual) {
-  return edge.tau * residual.head<2>().squaredNorm() + edge.kappa * residual[2] * residual[2];
-}
-
-/// A suspect edge against all the other kept edges, whether or not it is kept itself.
+/// An edge against all the other kept edges, whether or not it is kept itself.
 struct EdgeCheck {
-  int edge = 0;
   /// By how much the optimal cost is higher with the edge than without, to first order. For a true edge this
   /// is chi-square distributed, however well or badly the rest of the graph knows its two poses.
   double chi2 = 0;
-  /// The variance that the other edges leave between its two poses, over the edge's own isotropic noise:
-  /// near zero where they already fix the poses, and large where this edge alone shapes the map.
+  double own_chi2 = 0;    ///< Of its residual at the present poses.
+  double redundancy = 0;  ///< For a kept edge, the expected `own_chi2`: its share of the graph's redundancy.
+  /// Half the log determinant of the covariance of its whitened residual, as the other edges predict that.
+  double log_width = 0;
+  /// The variance that the other edges leave between its poses, over the edge's own, as a mean over the axes.
+  /// It is near zero where they fix the poses, and large where this edge alone shapes the map.
   double influence = 0;
-  /// The root of the determinant of its residual's covariance, in square metres times radians. Zero where
-  /// there is none: for a partial edge, or where a bound settled the matter.
-  double volume = 0;
+  double position_variance = 0;  ///< What they leave of the relative position, summed over the axes.
+};
+
+template <class G>
+struct FullCheck : EdgeCheck {
+  typename G::Matrix spread = G::Matrix::Identity();  ///< The covariance whose determinant `log_width` has.
 };
 
 /// Tests edges against a solved graph's covariance.
+template <class G>
 class EdgeChecker {
  public:
   /// `solver` has converged to `poses` on `graph`. All three must outlive this.
-  EdgeChecker(const Subgraph<Se2>& graph, Solver<Se2>& solver, const Poses<Se2>& poses);
+  EdgeChecker(const Subgraph<G>& graph, Solver<G>& solver, const Poses<G>& poses);
 
   /// For the edge at position `link` of the subgraph.
-  [[nodiscard]] EdgeCheck check_kept(int link) const;
+  [[nodiscard]] FullCheck<G> check_kept(int link) const;
 
-  /// Kept edges between the same two stretches vouch for one another, so this tests them as one: whether
-  /// they share a rigid offset from the rest of the graph. `edge` and `influence` are left at zero.
-  EdgeCheck check_together(std::span<const int> links);
+  /// Kept edges between the same two stretches mask each other's error, so this tests them as one: whether
+  /// they share a rigid offset from the rest of the graph. The offset is whitened as the first edge is.
+  FullCheck<G> check_together(std::span<const int> links);
 
-  /// For an edge of the problem. Where a cheap bound shows that chi2 exceeds `limit`, it holds that bound.
-  EdgeCheck check_rejected(int edge, double limit);
-
-  /// The chi2 that each of the rejected edges `rivals` would have if the kept edges at `links` were let go
-  /// together; or a lower bound on it, where that exceeds `limit`.
-  std::vector<double> chi2_without(std::span<const int> links, std::span<const int> rivals, double limit);
+  /// For an edge of the problem. Where a cheap bound shows that chi2 exceeds `limit`, the check holds only
+  /// that bound and `own_chi2`.
+  FullCheck<G> check_rejected(int index, double limit);
 
  private:
-  struct Jacobians;
-  struct Offset;
+  using Matrix = typename G::Matrix;
+  using Vector = typename G::Vector;
+  struct Whitened;
 
-  [[nodiscard]] Symmetric3 redundancy(int link, const Jacobians& jacobians) const;
-  [[nodiscard]] double least_chi2(const Edge<Se2>& edge, const Eigen::Vector3d& residual,
-                                  const Symmetric3& added) const;
-  Offset common_offset(std::span<const int> links);
-  Symmetric3 spread(const Edge<Se2>& edge, const Jacobians& jacobians);
+  [[nodiscard]] Matrix marginal(int node) const { return to_matrix(covariance_.marginal(node)); }
+  double chi2_bound(const Edge<G>& edge, const Whitened& whitened, const Vector& residual);
+  void correlate_with_hub();
 
-  const Subgraph<Se2>* graph_;
-  const Poses<Se2>* at_;  ///< Jacobians are taken where the factor was.
-  const Poses<Se2>* poses_;
-  BlockCovariance<3> covariance_;
-  std::vector<Symmetric3> marginals_;
+  const Subgraph<G>* graph_;
+  const Poses<G>* at_;  ///< Jacobians are taken where the factor was.
+  const Poses<G>* poses_;
+  BlockCovariance<G::dof> covariance_;
+  bool has_hub_ = false;
 };
 
 }  // namespace surefoot

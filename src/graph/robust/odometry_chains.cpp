@@ -1,62 +1,87 @@
 #include "graph/robust/odometry_chains.hpp"
 
-#include <algorithm>
-#include <limits>
+#include "math/ldlt.hpp"
 
 namespace surefoot {
 namespace {
 
-/// The covariance of an edge's noise as a motion of the whole frame in which its end lies at `to`.
-Symmetric3 noise_at_origin(const Edge<Se2>& edge, const Rigid2& to) {
-  const Rigid2 from = to * edge.measured.inverse();
-  return edge.information.inverse().rotated(from.cos, from.sin).shifted(-to.x, -to.y);
+/// The covariance of an edge's noise as a right perturbation of its `to`.
+Symmetric3 edge_covariance(const Edge<Se2>& edge) {
+  return edge.information.inverse().rotated(edge.measured.cos, -edge.measured.sin);
+}
+Mat6 edge_covariance(const Edge<Se3>& edge) { return Ldlt<6>(edge.information).inverse(); }
+
+// Cancellation can ruin the covariance at extreme scales. Such a cycle counts as failed.
+CycleError cycle_error(const Rigid2& error, const Symmetric3& covariance) {
+  const double chi2 = covariance.inverse().quadratic(error.log());
+  return {chi2 >= 0 ? chi2 : HUGE_VAL, covariance.determinant()};
 }
 
-double mahalanobis(const Rigid2& error, const Symmetric3& covariance) {
-  const double chi2 = covariance.inverse().quadratic(error.log());
-  // Cancellation can ruin the covariance at extreme scales; then the cycle vouches for nothing.
-  return chi2 >= 0 ? chi2 : std::numeric_limits<double>::infinity();
+CycleError cycle_error(const Rigid& error, const Mat6& covariance) {
+  const Ldlt<6> factor(covariance);
+  return {factor.inverse_quadratic(log_se3(error)), factor.determinant()};
 }
 
 }  // namespace
 
-OdometryChains::OdometryChains(const Problem<Se2>& problem)
-    : problem_(&problem), chain_(problem.nodes()), poses_(problem.nodes()), summed_(problem.nodes()) {
-  std::vector<const Edge<Se2>*> step_to(problem.nodes());
-  for (const Edge<Se2>& edge : problem.edges) {
+template <class G>
+OdometryChains<G>::OdometryChains(const Problem<G>& problem)
+    : problem_(&problem),
+      chain_(problem.nodes()),
+      poses_(problem.nodes()),
+      summed_(problem.nodes(), G::diagonal(0, 0)),
+      summed_variance_(problem.nodes()) {
+  std::vector<const Edge<G>*> step_to(problem.nodes());
+  for (const Edge<G>& edge : problem.edges) {
     if (edge.odometry && !edge.suspect && !edge.partial()) step_to[std::max(edge.from, edge.to)] = &edge;
   }
   for (int node = 1; node < problem.nodes(); ++node) {
-    const Edge<Se2>* edge = step_to[node];
+    const Edge<G>* edge = step_to[node];
     chain_[node] = edge != nullptr ? chain_[node - 1] : node;
     if (edge == nullptr) continue;
     poses_[node] = poses_[node - 1] * (edge->to == node ? edge->measured : edge->measured.inverse());
-    summed_[node] = summed_[node - 1] + noise_at_origin(*edge, poses_[edge->to]);
+    summed_[node] = summed_[node - 1] + G::transformed(poses_[edge->to], edge_covariance(*edge));
+    summed_variance_[node] = summed_variance_[node - 1] + 1 / edge->tau;
   }
 }
 
-Misalignment OdometryChains::misalignment(int edge) const {
-  const Edge<Se2>& closure = problem_->edges[edge];
+template <class G>
+Correction<G> OdometryChains<G>::correction(int edge) const {
+  const Edge<G>& closure = problem_->edges[edge];
   const auto [low, high] = std::minmax(closure.from, closure.to);
-  const bool forward = closure.to == high;
-  const Rigid2 motion =
-      poses_[low] * (forward ? closure.measured : closure.measured.inverse()) * poses_[high].inverse();
-  return {edge, low, high, motion,
-          noise_at_origin(closure, forward ? poses_[high] : poses_[high] * closure.measured)};
+  return {edge, low, high, correction_of(closure, poses_),
+          G::transformed(closure.to == high ? poses_[high] : poses_[high] * closure.measured,
+                         edge_covariance(closure))};
 }
 
-Symmetric3 OdometryChains::drift(int a, int b) const {
+template <class G>
+typename G::Symmetric OdometryChains<G>::drift(int a, int b) const {
   return summed_[std::max(a, b)] + summed_[std::min(a, b)] * -1;
 }
 
-double OdometryChains::cycle_chi2(const Misalignment& closure) const {
-  return mahalanobis(closure.motion, drift(closure.low, closure.high) + closure.covariance);
+template <class G>
+CycleError OdometryChains<G>::cycle(const Correction<G>& closure) const {
+  return cycle_error(closure.motion, drift(closure.low, closure.high) + closure.covariance);
 }
 
-double OdometryChains::cycle_chi2(const Misalignment& a, const Misalignment& b) const {
-  const Rigid2 back = a.motion.inverse();
-  const Symmetric3 low_drift = drift(a.low, b.low).rotated(back.cos, back.sin).shifted(-back.x, -back.y);
-  return mahalanobis(back * b.motion, low_drift + drift(a.high, b.high) + a.covariance + b.covariance);
+template <class G>
+CycleError OdometryChains<G>::cycle(const Correction<G>& a, const Correction<G>& b) const {
+  const auto back = a.motion.inverse();
+  return cycle_error(back * b.motion, G::transformed(back, drift(a.low, b.low)) + drift(a.high, b.high) +
+                                          a.covariance + b.covariance);
 }
+
+template <class G>
+double OdometryChains<G>::distance_chi2(const Edge<G>& a, const Edge<G>& b) const {
+  const auto distance = [](const auto& p, const auto& q) { return (G::position(p) - G::position(q)).norm(); };
+  const double gap = distance(poses_[a.from] * a.measured, poses_[b.from] * b.measured) -
+                     distance(poses_[a.to], poses_[b.to]);
+  const double drift = std::abs(summed_variance_[a.from] - summed_variance_[b.from]) +
+                       std::abs(summed_variance_[a.to] - summed_variance_[b.to]);
+  return gap * gap / (1 / position_weight(a) + 1 / position_weight(b) + drift);
+}
+
+template class OdometryChains<Se2>;
+template class OdometryChains<Se3>;
 
 }  // namespace surefoot

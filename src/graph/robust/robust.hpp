@@ -1,11 +1,11 @@
 #pragma once
 
 #include "graph/job.hpp"
-#include "runtime/call.hpp"
 
 namespace surefoot {
 
-/// The default method, for a batch. docs/pose-graphs.md explains its steps.
-void solve_robust(Call& call, std::span<Job<Se2>> jobs, const OptimizeOptions& options);
+/// The default method, for a batch. docs/robust-method.md derives it.
+template <class G>
+void solve_robust(Call& call, std::span<Job<G>> jobs, const OptimizeOptions& options);
 
 }  // namespace surefoot

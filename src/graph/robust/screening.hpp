@@ -1,46 +1,72 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
-#include "graph/problem.hpp"
+#include "graph/robust/chance.hpp"
+#include "graph/subgraph.hpp"
 
 namespace surefoot {
 
-inline constexpr double chi2_median = 2.366;
+/// The 99% quantile of chi-square, for 0 to 6 degrees of freedom. Every gate of the robust method is a
+/// multiple of it.
+double gate_of(int dof);
 
-/// Loop closures between the same two stretches of the route that agree with one another.
+/// Loop closures between the same two stretches of the route that agree with one another. A closure that
+/// agrees with none, a partial one and a prior are clusters of one.
 struct Cluster {
+  [[nodiscard]] bool is_plausible() const { return drift <= 1; }
+  [[nodiscard]] bool is_supported() const { return supported > 0; }
+  /// Closures that agree can be false together, so each counts as only this share of an independent one.
+  [[nodiscard]] double share() const;
+  [[nodiscard]] double weight() const { return share() * static_cast<double>(edges.size()); }
+  [[nodiscard]] int count_kept(const EdgeMask& kept) const;
+  [[nodiscard]] bool is_mostly_kept(const EdgeMask& kept) const {
+    return 2 * count_kept(kept) >= std::max(supported, 1);
+  }
+
   std::vector<int> edges;  ///< Best supported first.
   int supported = 0;       ///< How many of them agree with at least two neighbours.
-  /// The drift that it implies, as a share of what the odometry allows. Zero if no unbroken odometry joins
-  /// its ends.
-  double strain = 0;
-  bool is_short = false;  ///< Its two stretches lie within a few dozen poses of each other.
-
-  [[nodiscard]] bool is_plausible() const { return strain <= 1; }
+  /// The chi2 of its cycle through the odometry, over the most that is plausible. Zero if no unbroken
+  /// odometry joins its ends.
+  double drift = 0;
+  /// The log odds that its members' agreement adds to those of one closure.
+  double agreement = 0;
 };
 
-/// What the odometry alone says about the suspect edges, before any solve.
+/// What the odometry alone says about the closures and priors, before any solve. A scale is the real variance
+/// over the variance that the information states.
+template <class G>
 struct Screening {
-  /// The largest chi-square, under the information as given, at which a cluster of this size is kept.
-  [[nodiscard]] double cluster_limit(std::size_t edges) const;
-  /// What rejecting this many edges of one cluster adds to a hypothesis's score.
-  [[nodiscard]] double penalty(std::size_t edges = 1) const;
-  /// Two maps differ if the two poses of some edge lie this far apart in them, as an isotropic chi-square.
-  /// Nearer than that, they only disagree about a borderline edge.
-  [[nodiscard]] double distinct_maps() const { return 4 * limit; }
+  explicit Screening(const Problem<G>& whole);
 
-  /// The variance of the real noise over the variance that the information claims; 1 if it cannot be
-  /// measured.
-  double variance_ratio = 1;
-  /// The working scale: multiplies the information so that it is nearer the real noise, but on the safe side.
+  /// Two maps whose positions differ by more than this, as an RMS after a rigid fit, are different answers.
+  /// Nearer ones only disagree about borderline edges.
+  [[nodiscard]] double distinct_distance(double noise_scale) const;
+
+  const Problem<G>* problem;
+  Chance<G> chance;
+  /// For each kind, the scale that the cycles through neighbours show, if there are enough of them.
+  std::array<std::optional<double>, kinds> local_scales;
+  /// The closures' scale: from those cycles, or else 1.
   double scale = 1;
-  /// The largest chi-square, under the information as given, at which an edge is kept.
-  double limit = 0;
-  /// Every suspect edge is in one. Largest first.
+  /// The same with room for heavy tails and for drift that is partly systematic.
+  double safe_scale = 1;
+  /// The lower quartile of the scales that the closures' cycles through the odometry would need.
+  std::optional<double> loop_scale;
+
+  /// Every suspect edge and prior is in one. Largest first.
   std::vector<Cluster> clusters;
+  /// For each edge in a cluster: minus the log density of its whitened measurement if it is false.
+  std::vector<double> false_cost;
+  /// What that cost falls by if its whole cluster is false, since its neighbours then predict it.
+  std::vector<double> false_discount;
 };
 
-Screening screen(const Problem<Se2>& problem);
+/// Where the kept edges leave separate parts, joins them by the largest clusters, with
+/// `last_resort` after all others.
+template <class G>
+void join_by_largest_clusters(const Screening<G>& screening, EdgeMask& kept,
+                              const Cluster* last_resort = nullptr);
 
 }  // namespace surefoot

@@ -3,136 +3,217 @@
 #include <algorithm>
 #include <utility>
 
-#include "graph/solver.hpp"
-#include "graph/start/spanning_tree.hpp"
+#include "graph/robust/cauchy.hpp"
+#include "graph/start/global_start.hpp"
 
 namespace surefoot {
 namespace {
 
-/// With more lone closures than this, GNC on all of them is slow and mostly sees false ones.
+/// With more lone closures than this, a start on all of them is slow and mostly sees false ones.
 constexpr std::size_t max_lone_closures = 300;
-/// GNC's thresholds would turn away one true closure in a hundred if the information were exact, and spend
-/// all its iterations on those. So it is told of at least this many times the real variance.
-constexpr double least_margin = 3;
-/// Only false closures fill a factor this much. They would make progressive turns slow, and wrong too.
-constexpr double max_updates_per_edge = 500;
-/// GNC copes while false clusters are a small minority.
-constexpr double abounding_share = 0.2;
+/// GNC's thresholds would reject one true closure in a hundred if the information were exact, and it would
+/// spend all its iterations on those. So it is given at least this many times the real variance.
+constexpr double min_gnc_margin = 3;
+/// A closure joins a start's choice if the start's poses fit it within this many gates.
+constexpr double fitting_gates = 2;
+/// Clean graphs have up to this share of closures that the odometry makes implausible.
+constexpr double max_implausible_share = 0.01;
+/// Starts whose scales are within this factor of each other end on the same edges.
+constexpr double distinct_scale_ratio = 5;
+/// An old edge is taken to have been kept if the earlier poses fit it within this many gates.
+constexpr double recalled_gates = 5;
 
-bool mostly_kept(const Cluster& cluster, const EdgeMask& kept) {
-  return 2 * std::ranges::count_if(cluster.edges, [&](int edge) { return kept[edge] != 0; }) >=
-         cluster.supported;
+template <class G>
+bool is_closure(const Screening<G>& screening, const Cluster& cluster) {
+  return screening.problem->edges[cluster.edges.front()].from != world_node;
 }
 
-/// Takes whole turns from the odometry if it drifts little, else from the shortest loops if they all agree,
-/// else progressively.
-void count_turns(DecoupledRun& run) {
-  const auto is_sure = [&](int edge) {
-    return std::abs(heading_error(run.problem->edges[edge], run.headings)) <= sure_heading_error;
-  };
-  for (const auto tree : {odometry_tree<Se2>, shortest_tree<Se2>}) {
-    run.headings = headings_of(tree(*run.problem, run.edges).poses);
-    if (std::ranges::all_of(run.edges, is_sure)) return;
-  }
-  std::vector<Link> links;
-  links.reserve(run.edges.size());
-  for (const int edge : run.edges)
-    links.push_back({run.problem->edges[edge].from, run.problem->edges[edge].to});
-  const int nodes = run.problem->nodes();
-  const double updates = fill_reducing_ordering(nodes, Adjacency(nodes, links)).updates;
-  run.headings = updates < max_updates_per_edge * static_cast<double>(links.size())
-                     ? progressive_headings(Subgraph<Se2>(*run.problem, run.kept))
-                     : headings_of(odometry_tree(*run.problem, run.edges).poses);
-}
-
-/// The trusted edges, and the first `count(cluster)` edges of each plausible cluster.
-template <class Count>
-DecoupledRun start_from(const Problem<Se2>& problem, const Screening& screening, double scale, Count count) {
-  DecoupledRun run;
-  run.problem = &problem;
-  run.scale = std::min(scale, 1 / (least_margin * screening.variance_ratio));
-  run.kept.resize(problem.edges.size());
+/// Everything but the closures, and then the first `count(cluster)` edges of each cluster. They connect all
+/// nodes.
+template <class G, class Count>
+std::vector<int> edges_with(const Screening<G>& screening, Count count) {
+  const Problem<G>& problem = *screening.problem;
+  EdgeMask taken(problem.edges.size());
+  std::vector<int> edges;
   const auto take = [&](int edge) {
-    if (!std::exchange(run.kept[edge], 1)) run.edges.push_back(edge);
+    if (!std::exchange(taken[edge], 1)) edges.push_back(edge);
   };
-  for (int edge = 0; edge < static_cast<int>(problem.edges.size()); ++edge) {
-    if (!problem.edges[edge].suspect || problem.edges[edge].odometry) take(edge);
+  for (int index = 0; index < std::ssize(problem.edges); ++index) {
+    const Edge<G>& edge = problem.edges[index];
+    if (!edge.suspect || edge.odometry || edge.rank == 0) take(index);
   }
-  for (const Cluster& cluster : screening.clusters) {
-    if (cluster.is_plausible()) std::for_each_n(cluster.edges.begin(), count(cluster), take);
-  }
-  EdgeMask connected = run.kept;
-  keep_connected(problem, connected);
-  for (int edge = 0; edge < problem.graph_edges; ++edge) {
-    if (connected[edge]) take(edge);
-  }
-  count_turns(run);
+  for (const Cluster& cluster : screening.clusters)
+    std::for_each_n(cluster.edges.begin(), count(cluster), take);
+  EdgeMask connected = taken;
+  join_by_largest_clusters(screening, connected);
+  for (const int edge : kept_positions(connected)) take(edge);
+  return edges;
+}
+
+template <class G>
+EdgeMask mask_of(const Screening<G>& screening, const std::vector<int>& edges) {
+  EdgeMask kept(screening.problem->edges.size());
+  for (const int edge : edges) kept[edge] = 1;
+  return kept;
+}
+
+template <class G, class Count>
+DecoupledRun<G> run_on(const Screening<G>& screening, double scale, Count count) {
+  DecoupledRun<G> run{.problem = screening.problem, .edges = edges_with(screening, count)};
+  run.noise_scale = scale;
+  run.variance = std::max(screening.safe_scale / screening.scale, min_gnc_margin) * scale;
+  set_reference_rotations(run);
   return run;
+}
+
+template <class G>
+std::size_t count_lone_plausible(const Screening<G>& screening) {
+  return std::ranges::count_if(screening.clusters, [&](const Cluster& cluster) {
+    return cluster.is_plausible() && !cluster.is_supported() && is_closure(screening, cluster);
+  });
+}
+
+template <class G>
+void keep_fitting(const Screening<G>& screening, double scale, Proposal<G>& proposal) {
+  for (const Cluster& cluster : screening.clusters) {
+    for (const int index : cluster.edges) {
+      const Edge<G>& edge = screening.problem->edges[index];
+      if (!proposal.kept[index])
+        proposal.kept[index] =
+            isotropic_chi2(edge, proposal.near) <= fitting_gates * gate_of(edge.rank) * scale;
+    }
+  }
 }
 
 }  // namespace
 
-DecoupledRun first_start(const Problem<Se2>& problem, const Screening& screening) {
-  return start_from(problem, screening, screening.scale,
-                    [](const Cluster& cluster) { return cluster.supported; });
+template <class G>
+std::optional<Proposal<G>> trusting_start(const Screening<G>& screening) {
+  double closures = 0;
+  double implausible = 0;
+  double far_off = 0;
+  const double looseness = std::max(1.0, 1 / screening.safe_scale);
+  for (const Cluster& cluster : screening.clusters) {
+    const double count = is_closure(screening, cluster) ? static_cast<double>(cluster.edges.size()) : 0;
+    closures += count;
+    implausible += cluster.is_plausible() ? 0 : count;
+    far_off += cluster.drift <= looseness ? 0 : count;
+  }
+  if (implausible > max_implausible_share * closures) return {};
+  const std::vector<int> edges = edges_with(screening, [&](const Cluster& c) {
+    return c.is_plausible() || (far_off == 0 && c.edges.size() < 3) ? c.edges.size() : 0;
+  });
+  return Proposal<G>{.kept = mask_of(screening, edges), .scale = screening.scale, .tentative = true};
 }
 
-std::vector<DecoupledRun> further_starts(const Problem<Se2>& problem, const Screening& screening) {
-  std::vector<DecoupledRun> runs;
-  // One vote for each cluster, so that a long false run cannot outvote many short true ones.
-  runs.push_back(start_from(problem, screening, screening.scale,
-                            [](const Cluster& c) { return c.edges.size() > 1 ? 1 : 0; }));
-  // Everything plausible, at the noise that the information claims: for graphs whose true closures stand
-  // alone.
-  const auto is_lone = [](const Cluster& cluster) {
-    return cluster.is_plausible() && cluster.supported == 0;
+template <class G>
+Proposal<G> cautious_start(const Screening<G>& screening, double scale) {
+  return {.kept = mask_of(screening, edges_with(screening, [](const Cluster&) { return 0; })),
+          .scale = scale};
+}
+
+template <class G>
+Proposal<G> cauchy_start(const Screening<G>& screening, double scale, Monitor& monitor) {
+  const Problem<G>& problem = *screening.problem;
+  Proposal<G> proposal = cautious_start(screening, scale);
+  proposal.near = better_start(Subgraph<G>(problem, proposal.kept), {}, monitor);
+  descend_cauchy(screening, proposal.kept, scale, monitor, proposal.near);
+  for (const Cluster& cluster : screening.clusters) {
+    for (const int edge : cluster.edges) proposal.kept[edge] = 0;
+  }
+  keep_fitting(screening, scale / fitting_gates, proposal);
+  join_by_largest_clusters(screening, proposal.kept);
+  return proposal;
+}
+
+template <class G>
+Proposal<G> warm_proposal(const Screening<G>& screening, WarmStart<G> warm) {
+  const Problem<G>& problem = *screening.problem;
+  EdgeMask kept(problem.edges.size());
+  std::ranges::transform(problem.edges, kept.begin(),
+                         [](const Edge<G>& edge) { return edge.trusted || edge.rank == 0; });
+  const double scale = std::max(screening.safe_scale, warm.report->noise_scale);
+  const bool fits = warm.infer_decisions(
+      problem,
+      [&](const Edge<G>& edge, const Poses<G>& poses) {
+        return edge_chi2(edge, poses) / (recalled_gates * gate_of(edge.rank) * scale);
+      },
+      kept);
+  // After a long drift a new closure does not fit yet, but its neighbours support it.
+  bool settled = fits;
+  for (const Cluster& cluster : screening.clusters) {
+    const auto was_rejected = [&](int edge) { return warm.is_old(problem.edges[edge]) && !kept[edge]; };
+    if (!cluster.is_plausible() || std::ranges::any_of(cluster.edges, was_rejected)) continue;
+    for (const int edge : std::span(cluster.edges).first(cluster.supported))
+      settled &= std::exchange(kept[edge], 1) != 0;
+  }
+  join_by_largest_clusters(screening, kept);
+  return {
+      .kept = std::move(kept), .near = std::move(warm.poses), .scale = screening.scale, .settled = settled};
+}
+
+template <class G>
+DecoupledRun<G> first_run(const Screening<G>& screening) {
+  return run_on(screening, screening.scale,
+                [](const Cluster& c) { return c.is_plausible() ? c.supported : 0; });
+}
+
+template <class G>
+std::vector<double> start_scales(const Screening<G>& screening) {
+  std::vector<double> scales{screening.scale};
+  const auto add = [&](double scale) {
+    const auto is_near = [&](double other) {
+      return std::max(scale / other, other / scale) < distinct_scale_ratio;
+    };
+    if (std::ranges::none_of(scales, is_near)) scales.push_back(scale);
   };
-  if (std::ranges::count_if(screening.clusters, is_lone) <= max_lone_closures) {
-    runs.push_back(start_from(problem, screening, std::min(1.0, screening.scale),
-                              [](const Cluster& c) { return c.edges.size(); }));
+  const bool measured = screening.local_scales[0] || screening.local_scales[1];
+  if (screening.scale > 1) add(1);
+  if (measured || !screening.loop_scale) return scales;
+  // False closures raise the loops' quartile, so a lower scale is tried too.
+  const double lowest = 1 / max_scale_change(G::dof * static_cast<double>(screening.clusters.size()));
+  for (const double share : {1.0, 0.1}) add(std::max(share * *screening.loop_scale, lowest));
+  return scales;
+}
+
+template <class G>
+std::vector<DecoupledRun<G>> further_runs(const Screening<G>& screening) {
+  std::vector<DecoupledRun<G>> runs;
+  // One vote for each cluster, so that a long false run cannot outvote many short true ones.
+  runs.push_back(run_on(screening, screening.scale,
+                        [](const Cluster& c) { return c.is_plausible() && c.edges.size() > 1 ? 1 : 0; }));
+  if (count_lone_plausible(screening) > max_lone_closures) return runs;
+  // For graphs whose true closures stand alone.
+  for (const double scale : start_scales(screening)) {
+    runs.push_back(run_on(screening, scale, [&](const Cluster& c) {
+      return c.drift * screening.scale <= scale ? c.edges.size() : 0;
+    }));
   }
   return runs;
 }
 
-EdgeMask trusted_edges(const Problem<Se2>& problem) {
-  EdgeMask trusted(problem.edges.size());
-  std::ranges::transform(problem.edges, trusted.begin(), [](const Edge<Se2>& edge) { return !edge.suspect; });
-  return trusted;
-}
-
-bool is_doubtfully_rejected(const Cluster& cluster, const EdgeMask& kept) {
-  return cluster.is_plausible() && !mostly_kept(cluster, kept);
-}
-
-bool rejects_plausible_cluster(const Screening& screening, const EdgeMask& kept) {
-  return std::ranges::any_of(screening.clusters,
-                             [&](const Cluster& cluster) { return is_doubtfully_rejected(cluster, kept); });
-}
-
-bool false_clusters_abound(const Screening& screening, const EdgeMask& kept) {
-  int supported = 0;
-  int refused = 0;
-  for (const Cluster& cluster : screening.clusters) {
-    if (cluster.supported == 0) continue;
-    ++supported;
-    refused += mostly_kept(cluster, kept) ? 0 : 1;
-  }
-  return refused > abounding_share * supported;
-}
-
-Proposal run_proposal(const Screening& screening, DecoupledRun run) {
-  for (int index = 0; index < run.problem->graph_edges; ++index) {
-    const Edge<Se2>& edge = run.problem->edges[index];
-    if (!run.kept[index])
-      run.kept[index] = isotropic_chi2(edge, edge_residual(edge, run.poses)) <= screening.penalty();
-  }
-  return {std::move(run.kept), std::move(run.poses)};
-}
-
-Proposal cautious_proposal(const Problem<Se2>& problem) {
-  Proposal proposal{trusted_edges(problem), {}};
-  keep_connected(problem, proposal.kept);
+template <class G>
+Proposal<G> run_proposal(const Screening<G>& screening, DecoupledRun<G> run) {
+  Proposal<G> proposal{.kept = std::move(run.kept), .near = std::move(run.poses), .scale = run.noise_scale};
+  keep_fitting(screening, run.variance / min_gnc_margin, proposal);
   return proposal;
 }
+
+template std::optional<Proposal<Se2>> trusting_start(const Screening<Se2>&);
+template std::optional<Proposal<Se3>> trusting_start(const Screening<Se3>&);
+template Proposal<Se2> cautious_start(const Screening<Se2>&, double);
+template Proposal<Se3> cautious_start(const Screening<Se3>&, double);
+template Proposal<Se2> cauchy_start(const Screening<Se2>&, double, Monitor&);
+template Proposal<Se3> cauchy_start(const Screening<Se3>&, double, Monitor&);
+template Proposal<Se2> warm_proposal(const Screening<Se2>&, WarmStart<Se2>);
+template Proposal<Se3> warm_proposal(const Screening<Se3>&, WarmStart<Se3>);
+template DecoupledRun<Se2> first_run(const Screening<Se2>&);
+template DecoupledRun<Se3> first_run(const Screening<Se3>&);
+template std::vector<double> start_scales(const Screening<Se2>&);
+template std::vector<double> start_scales(const Screening<Se3>&);
+template std::vector<DecoupledRun<Se2>> further_runs(const Screening<Se2>&);
+template std::vector<DecoupledRun<Se3>> further_runs(const Screening<Se3>&);
+template Proposal<Se2> run_proposal(const Screening<Se2>&, DecoupledRun<Se2>);
+template Proposal<Se3> run_proposal(const Screening<Se3>&, DecoupledRun<Se3>);
 
 }  // namespace surefoot

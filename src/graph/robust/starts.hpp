@@ -4,32 +4,45 @@
 
 #include "graph/robust/refine.hpp"
 #include "graph/start/decoupled_gnc.hpp"
+#include "graph/warm_start.hpp"
 
-// The ways in which the robust method sets out. Each is a run of decoupled GNC on a different set of
-// closures.
+// The starts of the robust method. Each proposes a choice of edges, directly or through a run of decoupled
+// GNC.
 
 namespace surefoot {
 
-/// The plausible closures that their neighbours support. On most graphs no other start is needed.
-DecoupledRun first_start(const Problem<Se2>& problem, const Screening& screening);
+/// Every plausible closure and every prior, if the screening saw so few doubtful ones that GNC is not needed.
+template <class G>
+std::optional<Proposal<G>> trusting_start(const Screening<G>& screening);
 
-/// Starts that could overturn the first.
-std::vector<DecoupledRun> further_starts(const Problem<Se2>& problem, const Screening& screening);
+/// No closure. Refinement then admits them surest first, which takes more rounds than GNC but is not misled
+/// by a crowd of false clusters.
+template <class G>
+Proposal<G> cautious_start(const Screening<G>& screening, double scale);
 
-EdgeMask trusted_edges(const Problem<Se2>& problem);
+/// Reweighting with a Cauchy kernel, from dead reckoning. It follows the closures gradually, so it survives
+/// odometry that drifts far more than it states, and closures without a heading.
+template <class G>
+Proposal<G> cauchy_start(const Screening<G>& screening, double scale, Monitor& monitor);
 
-/// Whether the odometry allows the cluster, and most of it is rejected all the same.
-bool is_doubtfully_rejected(const Cluster& cluster, const EdgeMask& kept);
-bool rejects_plausible_cluster(const Screening& screening, const EdgeMask& kept);
+/// The decisions that an earlier result's poses imply.
+template <class G>
+Proposal<G> warm_proposal(const Screening<G>& screening, WarmStart<G> warm);
 
-/// Whether so many clusters were turned away, by the gate or by this run, that false ones probably misled it.
-bool false_clusters_abound(const Screening& screening, const EdgeMask& kept);
+/// GNC on the plausible closures that their neighbours support. Most graphs need no other start.
+template <class G>
+DecoupledRun<G> first_run(const Screening<G>& screening);
 
-/// What a run kept, and the closures that its poses already fit, which usually spares a round of refinement.
-Proposal run_proposal(const Screening& screening, DecoupledRun run);
+/// GNC runs that could overturn the first.
+template <class G>
+std::vector<DecoupledRun<G>> further_runs(const Screening<G>& screening);
 
-/// The trusted edges alone. Refinement then admits closures surest first, which takes more rounds than GNC
-/// but is not misled by a crowd of false clusters.
-Proposal cautious_proposal(const Problem<Se2>& problem);
+/// The noise scales that are worth a start: the screening's, or several where it could not measure one.
+template <class G>
+std::vector<double> start_scales(const Screening<G>& screening);
+
+/// What a run kept, and the closures that its poses already fit, which usually saves a round of refinement.
+template <class G>
+Proposal<G> run_proposal(const Screening<G>& screening, DecoupledRun<G> run);
 
 }  // namespace surefoot

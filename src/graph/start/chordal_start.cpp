@@ -81,9 +81,14 @@ void face_positions(const Problem<Se3>& problem, Poses<Se3>& poses) {
 
 }  // namespace
 
-Poses<Se3> chordal_start(const Subgraph<Se3>& graph) {
+Poses<Se3> chordal_rotations(const Subgraph<Se3>& graph) {
   Poses<Se3> poses(graph.nodes());
   solve_rotations(graph, poses);
+  return poses;
+}
+
+Poses<Se3> chordal_start(const Subgraph<Se3>& graph) {
+  Poses<Se3> poses = chordal_rotations(graph);
   solve_translations(graph, poses);
   face_positions(*graph.problem, poses);
   return poses;

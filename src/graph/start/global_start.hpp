@@ -9,15 +9,13 @@ namespace surefoot {
 /// ways of counting them lead to.
 Poses<Se2> best_linear_start(const Subgraph<Se2>& graph, Monitor& monitor);
 
-/// How hard to look for the global optimum when the whole turns are in doubt.
-enum class Effort { linear_starts, staircase };
+/// Poses in the basin of the global optimum. `near` may be empty, or the solution of a similar graph, which
+/// saves work if it fits. In the plane, where the whole turns are in doubt, this climbs SE-Sync's staircase.
+Poses<Se2> global_start(const Subgraph<Se2>& graph, Poses<Se2> near, Monitor& monitor);
+Poses<Se3> global_start(const Subgraph<Se3>& graph, Poses<Se3> near, Monitor& monitor);
 
-/// Poses in the basin of the global optimum: the linear solution where the whole turns are beyond doubt.
-/// `near` may be empty, or the solution of a similar graph, which saves work if it fits.
-Poses<Se2> global_start(const Subgraph<Se2>& graph, Poses<Se2> near, Effort effort, Monitor& monitor);
-
-/// The chordal start, or `near` if that costs less, or no more than `good_cost`.
-Poses<Se3> global_start(const Subgraph<Se3>& graph, Poses<Se3> near, Effort effort, Monitor& monitor,
-                        double good_cost = 0);
+/// The same from linear starts alone, for a graph that may hold false edges.
+Poses<Se2> better_start(const Subgraph<Se2>& graph, Poses<Se2> near, Monitor& monitor);
+Poses<Se3> better_start(const Subgraph<Se3>& graph, Poses<Se3> near, Monitor& monitor);
 
 }  // namespace surefoot

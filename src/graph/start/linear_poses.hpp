@@ -19,11 +19,6 @@ inline double heading_error(const Edge<Se2>& edge, const Headings& headings) {
   return wrap_angle(headings[edge.to] - headings[edge.from] - edge.measured.theta);
 }
 
-/// The edge's angle plus the whole turns that bring it nearest to the headings.
-inline double unwrapped_angle(const Edge<Se2>& edge, const Headings& headings) {
-  return headings[edge.to] - headings[edge.from] - heading_error(edge, headings);
-}
-
 double largest_heading_error(const Subgraph<Se2>& graph, const Headings& headings);
 
 /// If every loop closes within a quarter turn, a wrong count of whole turns would take three times that
