@@ -71,8 +71,9 @@ void set_status(const Positions& disputed, bool converged, GraphReport& result) 
   if (!converged) {
     result.status = Status::not_converged;
     result.message +=
-        " The solver had not converged at its iteration limit; raise it, or use the robust method if "
-        "the graph may hold false edges.";
+        " The solver had not converged at its iteration limit; raise it. If the graph may hold false edges, "
+        "use the robust "
+        "method and do not mark them as trusted.";
   }
 }
 

@@ -88,6 +88,40 @@ TEST(BiasedOdometry, DoesNotCostTheClosures) {
   EXPECT_LT(ate(solve(graph), best.vertices), 0.1);
 }
 
+TEST(DerivedEdges, DoNotPassForNoiseFreeData) {
+  auto [sparse, truth] = simulate_graph_2d({.poses = 600});
+  std::erase_if(sparse.edges,
+                [](const Edge2d& edge) { return edge.to != edge.from + 1 && edge.to % 25 != 0; });
+  const std::vector<std::size_t> outliers = add_outliers(sparse, truth, {.rate = 0.2});
+  PoseGraph2d repeated = sparse;
+  PoseGraph2d composed = sparse;
+  std::vector<std::size_t> both = outliers;
+  for (const std::size_t index : outliers) both.push_back(index + sparse.edges.size());
+  Edge2d last;
+  for (const Edge2d& edge : sparse.edges) {
+    repeated.edges.push_back({edge.to, edge.from, inverse(edge.T_from_to), edge.information});
+    if (edge.to != edge.from + 1) continue;
+    if (edge.from > 0)
+      composed.edges.push_back({last.from, edge.to, last.T_from_to * edge.T_from_to, edge.information / 2});
+    last = edge;
+  }
+  EXPECT_EQ(solve(repeated).rejected, both);
+  const OptimizeResult2d result = solve(composed);
+  EXPECT_EQ(result.rejected, outliers);
+  EXPECT_NEAR(result.chi2, solve(solved_graph(composed, result), OptimizeMethod::least_squares).chi2, 1e-3);
+}
+
+TEST(Slips, AreNotToldFromAJumpOfTheFixes) {
+  for (const bool fixes_jump : {false, true}) {
+    auto [graph, truth] = simulate_graph_2d({.poses = 300});
+    std::erase_if(graph.edges, [](const Edge2d& edge) { return edge.to != edge.from + 1; });
+    add_faults(graph, truth, {.priors = fixes_jump ? 300 : 30, .false_prior_rate = 0});
+    for (Prior2d& prior : graph.priors) prior.T_world_pose.x += fixes_jump && prior.id > 205 ? 15 : 0;
+    graph.edges[205].T_from_to.x += fixes_jump ? 0 : 15;
+    EXPECT_EQ(solve(graph).status, Status::ambiguous) << fixes_jump;
+  }
+}
+
 TEST(DenseGraph, IsRefusedWithAdvice) {
   constexpr int poses = 40'000;
   PoseGraph3d graph;

@@ -4,15 +4,13 @@
 #include <map>
 
 #include "graph/robust/moves.hpp"
+#include "graph/robust/slips.hpp"
 
 namespace surefoot {
 namespace {
 
 /// The log odds, about 20 to 1, from which a decision counts as made.
 constexpr double convincing = 3;
-/// False closures come in groups, so counts of them are weak evidence. A choice must have this many times the
-/// weight of one that contradicts it.
-constexpr double convincing_weight_ratio = 2;
 /// About the log odds that a closure of weight 1 earns by fitting.
 constexpr double typical_evidence = 10;
 /// Rejected clusters are disputed if no kept closure opposes this share of their edges. A smaller share is
@@ -95,10 +93,11 @@ void add_toss_ups(const Screening<G>& screening, const Hypothesis<G>& best, std:
 }
 
 /// Odometry can drift far more than it states. So where nothing but odometry speaks against the rejected
-/// clusters, or against every long closure, they may all be true.
+/// clusters, or against every long closure, they may all be true. Short closures drift with the odometry, so
+/// they count as it does.
 template <class G>
 void add_unopposed(const Screening<G>& screening, const EdgeMask& kept, std::vector<int>& disputed) {
-  const std::vector<double> across = spanning_weight(screening, kept);
+  const std::vector<double> across = spanning_weight(screening, kept, 3 * neighbour_window);
   std::vector<int> open_before(across.size());  // The steps before each node that no kept closure spans.
   for (std::size_t node = 1; node < across.size(); ++node)
     open_before[node] = open_before[node - 1] + (across[node - 1] < 1e-6);
@@ -186,8 +185,10 @@ std::vector<int> find_disputes(const Screening<G>& screening, std::span<const Hy
     if (hypotheses.front().overstrained && doubt.kept)
       disputed.insert(disputed.end(), doubt.edges.begin(), doubt.edges.end());
   }
+  if (const std::optional<int>& edge = hypotheses.front().strained_odometry) disputed.push_back(*edge);
   add_toss_ups(screening, hypotheses.front(), disputed);
   add_unopposed(screening, hypotheses.front().estimate.kept, disputed);
+  add_possible_slips(screening, hypotheses.front().estimate, disputed);
   add_doubtful_joins(screening, hypotheses.front().estimate.kept, disputed);
   std::ranges::sort(disputed);
   disputed.erase(std::unique(disputed.begin(), disputed.end()), disputed.end());

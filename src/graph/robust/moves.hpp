@@ -40,14 +40,14 @@ bool is_trusted_closure(const Edge<G>& edge) {
   return edge.trusted && !edge.odometry && edge.from != world_node;
 }
 
-/// For each step of the route, the weight of the kept closures that span it.
+/// For each step of the route, the weight of the kept closures that span it and over `min_span` steps in all.
 template <class G>
-std::vector<double> spanning_weight(const Screening<G>& screening, const EdgeMask& kept) {
+std::vector<double> spanning_weight(const Screening<G>& screening, const EdgeMask& kept, int min_span = 0) {
   std::vector<double> weight(screening.problem->nodes() + 1);
   for (const Cluster& cluster : screening.clusters) {
     for (const int index : cluster.edges) {
       const Edge<G>& edge = screening.problem->edges[index];
-      if (!kept[index] || edge.from == world_node) continue;
+      if (!kept[index] || edge.from == world_node || std::abs(edge.from - edge.to) <= min_span) continue;
       weight[std::min(edge.from, edge.to)] += cluster.share();
       weight[std::max(edge.from, edge.to)] -= cluster.share();
     }

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "graph/robust/derived_edges.hpp"
 #include "graph/robust/disputes.hpp"
 #include "graph/robust/moves.hpp"
 #include "graph/robust/starts.hpp"
@@ -32,6 +33,10 @@ template <class G>
 class Search {
  public:
   Search(const Job<G>& job, const OptimizeOptions& options) : options_(&options), screening_(*job.problem) {
+    if (!screening_.derived.empty()) {
+      reduction_ = std::make_unique<Reduction<G>>(*job.problem, std::move(screening_.derived));
+      screening_ = Screening<G>(reduction_->problem());
+    }
     if (WarmStart<G> warm = job.warm_start(); !warm.empty()) {
       proposals_.push_back(warm_proposal(screening_, std::move(warm)));
     } else if (std::optional<Proposal<G>> trusting = trusting_start(screening_)) {
@@ -67,6 +72,7 @@ class Search {
     std::vector<int> disputed = find_disputes<G>(screening_, hypotheses_);
     Estimate<G> estimate = std::move(hypotheses_.front().estimate);
     estimate.disputed = std::move(disputed);
+    if (reduction_) return reduction_->restore(std::move(estimate), options_->max_iterations, call);
     return estimate;
   }
 
@@ -152,6 +158,7 @@ class Search {
 
   const OptimizeOptions* options_;
   Screening<G> screening_;
+  std::unique_ptr<Reduction<G>> reduction_;  ///< Null unless the graph has derived edges.
   std::vector<std::pair<EdgeMask, double>> tried_;
   bool tried_first_run_ = false;
   bool tried_further_starts_ = false;

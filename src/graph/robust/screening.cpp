@@ -29,6 +29,10 @@ constexpr double drift_gates_per_edge = 0.27;
 /// size.
 constexpr double max_false_run = 16;
 
+/// A cycle that closes to within this, in radians and as a share of a step, has only the rounding of a text
+/// file.
+constexpr double exact_cycle = 1e-4;
+
 /// Good maps of the public graphs are this near their truth, as a share of the median distance between poses.
 constexpr double distinct_share_of_extent = 0.01;
 
@@ -162,6 +166,34 @@ class CycleTests {
     return quantile(values, 0.25) / chi2_quantile(G::dof, 0.25);
   }
 
+  [[nodiscard]] std::vector<DerivedEdge> derived_edges(const OdometryChains<G>& chains, double step) const {
+    const auto agree = [&](const Correction<G>& closure, const typename G::Pose& motion) {
+      const auto& pose = chains.poses()[closure.high];
+      const typename G::Vector error = G::log((motion * pose).to(closure.motion * pose));
+      return G::quadratic(G::diagonal(1 / (step * step), 1), error) < exact_cycle * exact_cycle;
+    };
+    // A closure that is far more certain than the odometry did not come from it.
+    const auto is_as_loose = [&](const Correction<G>& closure) {
+      const double volume = chains.cycle(closure).determinant *
+                            Ldlt<G::dof>(problem_->edges[closure.edge].information.matrix()).determinant();
+      return volume < std::pow(3 * neighbour_window, G::dof);
+    };
+    std::vector<DerivedEdge> derived;
+    for (const Correction<G>* last = nullptr; const Correction<G>& closure : closures_) {
+      const Edge<G>& edge = problem_->edges[closure.edge];
+      if (edge.odometry) continue;
+      if (kind_of(edge) == Kind::short_closure && chains.on_one_chain(closure.low, closure.high) &&
+          agree(closure, {}) && is_as_loose(closure)) {
+        derived.push_back({closure.edge, {}});
+      } else if (last != nullptr && last->low == closure.low && last->high == closure.high &&
+                 agree(closure, last->motion)) {
+        derived.push_back({closure.edge, last->edge});
+      }
+      last = &closure;
+    }
+    return derived;
+  }
+
   void add_clusters(Screening<G>& screening) const {
     const int count = static_cast<int>(closures_.size());
     DisjointSets sets(count);
@@ -248,6 +280,7 @@ Screening<G>::Screening(const Problem<G>& whole)
   }
   safe_scale = scale * std::min(std::max(scale, 1 / scale), max_scale_margin);
   loop_scale = cycles.loop_scale();
+  derived = cycles.derived_edges(chains, chance.step());
   for (int index = 0; index < whole.measured_edges; ++index) {
     if (is_tested(whole.edges[index])) false_cost[index] = chance.cost(whole.edges[index]);
   }

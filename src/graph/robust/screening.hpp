@@ -34,6 +34,16 @@ struct Cluster {
   double agreement = 0;
 };
 
+/// False closures come in groups, so counts of them are weak evidence. A choice must have this many times the
+/// weight of one that contradicts it.
+inline constexpr double convincing_weight_ratio = 2;
+
+/// A closure that only repeats other edges.
+struct DerivedEdge {
+  int edge = 0;
+  std::optional<int> copy_of;  ///< An earlier closure. Without one, it is composed from the odometry.
+};
+
 /// What the odometry alone says about the closures and priors, before any solve. A scale is the real variance
 /// over the variance that the information states.
 template <class G>
@@ -57,6 +67,8 @@ struct Screening {
 
   /// Every suspect edge and prior is in one. Largest first.
   std::vector<Cluster> clusters;
+  /// A copy comes after its source.
+  std::vector<DerivedEdge> derived;
   /// For each edge in a cluster: minus the log density of its whitened measurement if it is false.
   std::vector<double> false_cost;
   /// What that cost falls by if its whole cluster is false, since its neighbours then predict it.
