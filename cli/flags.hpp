@@ -33,6 +33,10 @@ inline void add_reading(CLI::App& command, ReadGraphOptions& reading) {
       command, "--information-scale", reading.information_scale,
       {{"g2o", InformationScale::g2o}, {"gtsam", InformationScale::gtsam}},
       "Whose scale the rotation information of 3D files has, read and written (default: g2o)");
+  command
+      .add_option("--default-sigma", reading.default_sigma,
+                  "The standard deviations of edges that have no information matrix")
+      ->type_name("METRES RADIANS");
 }
 
 inline void add_reading(CLI::App& command, ReadCloudOptions& reading) {

@@ -74,9 +74,9 @@ int graph_info(const CommonArguments& common, const InfoArguments& arguments, co
 
   const std::string message = fmt::format(
       "A {} pose graph. Poses: {} ({} with a vertex line, {} fixed). Edges: {} ({} closing loops). "
-      "Priors: {}.",
+      "Priors: {}. Sightings of landmarks: {}.",
       planar ? "planar" : "3D", ids.size(), graph.vertices.size(), fixed, graph.edges.size(), closures,
-      graph.priors.size());
+      graph.priors.size(), graph.sightings.size());
   const Json details = {{"file", arguments.file},
                         {"kind", planar ? "pose_graph_2d" : "pose_graph_3d"},
                         {"poses", ids.size()},
@@ -84,7 +84,9 @@ int graph_info(const CommonArguments& common, const InfoArguments& arguments, co
                         {"loop_closures", closures},
                         {"vertices", graph.vertices.size()},
                         {"fixed", fixed},
-                        {"priors", graph.priors.size()}};
+                        {"priors", graph.priors.size()},
+                        {"landmarks", graph.landmarks.size()},
+                        {"sightings", graph.sightings.size()}};
   return print_info(common, graph.warnings, message, details);
 }
 

@@ -1,10 +1,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numeric>
 #include <set>
 
 #include "commands.hpp"
 #include "flags.hpp"
+#include "replay.hpp"
 
 namespace surefoot::cli {
 namespace {
@@ -17,6 +19,7 @@ struct OptimizeArguments {
   std::vector<std::size_t> trusted;
   std::vector<std::size_t> suspect;
   bool trust_priors = false;
+  bool online = false;
   ReadGraphOptions reading;
   OptimizeOptions options;
 };
@@ -70,6 +73,8 @@ class Outputs {
         plot_(common.plot, ".svg", arguments.graphs),
         scale_(arguments.reading.information_scale) {}
 
+  [[nodiscard]] bool writes_graph() const { return graph_.wanted(); }
+
   /// Returns lines for the summary. An unusable result is plotted, but replaces no one's data.
   template <class Graph, class Result>
   [[nodiscard]] std::string write(const std::string& input, const Graph& graph, const Result& result) const {
@@ -119,10 +124,20 @@ void mark_edges(const std::string& file, const OptimizeArguments& arguments, Gra
   for (auto& prior : graph.priors) prior.trust = Trust::trusted;
 }
 
+Json describe_times(std::vector<double> seconds) {
+  std::ranges::sort(seconds);
+  return {
+      {"mean", std::accumulate(seconds.begin(), seconds.end(), 0.0) / static_cast<double>(seconds.size())},
+      {"p99", seconds[seconds.size() * 99 / 100]},
+      {"max", seconds.back()}};
+}
+
 template <class Graph, class Result>
 int report_graph(const CommonArguments& common, const Outputs& outputs, const std::string& file,
-                 const Graph& graph, const Result& result) {
+                 const Graph& graph, Result result, const std::vector<double>& update_seconds) {
   Json details = {{"file", file}};
+  if (!update_seconds.empty()) details["update_seconds"] = describe_times(update_seconds);
+  if (outputs.writes_graph()) std::ranges::copy(writing_warnings(graph), std::back_inserter(result.warnings));
   if (result.status == Status::invalid_input)
     return print_error(common, file + ": " + result.message, details);
   try {
@@ -165,6 +180,8 @@ void declare_optimize(CLI::App& command, OptimizeArguments& a) {
   };
   add_edges("--trusted", a.trusted, "Edges never to reject, by position among the edge lines, from 0");
   add_edges("--suspect", a.suspect, "Odometry edges to test like loop closures");
+  command.add_flag("--online", a.online,
+                   "Feed each graph pose by pose to the online solver, and then finish");
   command.add_flag("--trust-priors", a.trust_priors, "Never reject a prior");
   command.add_option("--max-iterations", a.options.max_iterations, "Steps of each Gauss-Newton solve")
       ->capture_default_str();
@@ -176,8 +193,16 @@ void declare_optimize(CLI::App& command, OptimizeArguments& a) {
 /// The graphs of one dimension, which are solved as one batch.
 template <class Graph, class Result>
 struct Batch {
+  void solve(Context& context, const OptimizeOptions& options, bool online) {
+    update_seconds.resize(graphs.size());
+    if (!online && !graphs.empty()) results = optimize(context, graphs, options);
+    for (std::size_t k = results.size(); k < graphs.size(); ++k)
+      results.push_back(replay(context, graphs[k], options, update_seconds[k]));
+  }
+
   std::vector<Graph> graphs;
   std::vector<Result> results;
+  std::vector<std::vector<double>> update_seconds;  ///< With --online, for each graph.
 };
 
 int run_optimize(const CommonArguments& common, const OptimizeArguments& arguments) {
@@ -195,7 +220,7 @@ int run_optimize(const CommonArguments& common, const OptimizeArguments& argumen
   const auto enlist = [&](const std::string& file, auto& batch, auto& graph) {
     mark_edges(file, arguments, graph);
     reports.emplace_back([&, k = batch.graphs.size()] {
-      return report_graph(common, outputs, file, batch.graphs[k], batch.results[k]);
+      return report_graph(common, outputs, file, batch.graphs[k], batch.results[k], batch.update_seconds[k]);
     });
     batch.graphs.push_back(std::move(graph));
   };
@@ -213,8 +238,8 @@ int run_optimize(const CommonArguments& common, const OptimizeArguments& argumen
       });
     }
   }
-  if (!planar.graphs.empty()) planar.results = optimize(context, planar.graphs, options);
-  if (!spatial.graphs.empty()) spatial.results = optimize(context, spatial.graphs, options);
+  planar.solve(context, options, arguments.online);
+  spatial.solve(context, options, arguments.online);
   int status = exit_usable;
   for (const auto& report : reports) status = std::max(status, report());
   return status;
@@ -228,8 +253,14 @@ Json describe_findings(std::size_t edges, const Result& result) {
                   {"rejected", result.rejected},
                   {"rejected_priors", result.rejected_priors},
                   {"noise_scale", result.noise_scale},
+                  {"landmarks", result.landmarks.size()},
+                  {"rejected_sightings", result.rejected_sightings},
                   {"disputed", result.disputed},
                   {"unconstrained", result.unconstrained}};
+  if (result.origin)
+    details["origin"] = {{"latitude", result.origin->latitude},
+                         {"longitude", result.origin->longitude},
+                         {"height", result.origin->height}};
   if (result.certificate) {
     details["chordal_cost"] = result.certificate->chordal_cost;
     details["lower_bound"] = result.certificate->lower_bound;

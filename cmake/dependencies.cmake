@@ -14,6 +14,8 @@ find_path(AMD_INCLUDE_DIR amd.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(AMD_LIBRARY amd REQUIRED)
 find_path(LZF_INCLUDE_DIR lzf.h PATH_SUFFIXES liblzf REQUIRED)
 find_library(LZF_LIBRARY lzf REQUIRED)
+find_path(GEOGRAPHIC_INCLUDE_DIR GeographicLib/LocalCartesian.hpp REQUIRED)
+find_library(GEOGRAPHIC_LIBRARY NAMES GeographicLib Geographic REQUIRED)
 find_path(NANOFLANN_INCLUDE_DIR nanoflann.hpp REQUIRED)
 
 # Debian ships OpenCV's CMake files only with all of its modules, so the two that are used are found by hand.

@@ -3,9 +3,9 @@ add_library(surefoot_private INTERFACE)
 target_include_directories(surefoot_private INTERFACE
   ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR})
 target_include_directories(surefoot_private SYSTEM INTERFACE
-  ${SPECTRA_INCLUDE_DIR} ${AMD_INCLUDE_DIR} ${LZF_INCLUDE_DIR} ${NANOFLANN_INCLUDE_DIR})
+  ${SPECTRA_INCLUDE_DIR} ${AMD_INCLUDE_DIR} ${LZF_INCLUDE_DIR} ${GEOGRAPHIC_INCLUDE_DIR} ${NANOFLANN_INCLUDE_DIR})
 target_link_libraries(surefoot_private INTERFACE Eigen3::Eigen fmt::fmt hwy::hwy TBB::tbb ${AMD_LIBRARY}
-  ${LZF_LIBRARY} nlohmann_json::nlohmann_json PNG::PNG JPEG::JPEG ${CMAKE_DL_LIBS})
+  ${LZF_LIBRARY} ${GEOGRAPHIC_LIBRARY} nlohmann_json::nlohmann_json PNG::PNG JPEG::JPEG ${CMAKE_DL_LIBS})
 # The vector code keeps vectors in arrays and classes, which SVE's and RISC-V's sizeless types forbid.
 target_compile_definitions(surefoot_private INTERFACE
   "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")

@@ -7,7 +7,9 @@ nanobind_add_module(_core NB_SUPPRESS_WARNINGS NOMINSIZE
   src/arrays.cpp
   src/graphs.cpp
   src/loop_closure.cpp
+  src/measurements.cpp
   src/module.cpp
+  src/online.cpp
   src/records.cpp
   src/registration.cpp
   src/session.cpp

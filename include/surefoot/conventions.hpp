@@ -34,4 +34,21 @@ inline Matrix6d from_g2o_information(Matrix6d information) {
   return information;
 }
 
+/// ROS has our order, but its errors are along and about the fixed axes of the parent frame. `rotation` is
+/// that of the pose in the parent frame. This converts an information matrix too.
+inline Matrix6d from_ros_covariance(const Matrix6d& covariance, const Eigen::Matrix3d& rotation) {
+  Matrix6d converted;
+  for (int block = 0; block < 4; ++block) {
+    const int row = 3 * (block / 2);
+    const int column = 3 * (block % 2);
+    converted.block<3, 3>(row, column) =
+        rotation.transpose() * covariance.block<3, 3>(row, column) * rotation;
+  }
+  return converted;
+}
+
+inline Matrix6d to_ros_covariance(const Matrix6d& covariance, const Eigen::Matrix3d& rotation) {
+  return from_ros_covariance(covariance, rotation.transpose());
+}
+
 }  // namespace surefoot

@@ -26,4 +26,26 @@ SUREFOOT_API Edge3d xyh_factor(PoseId from, PoseId to, const Pose3d& T_world_fro
 SUREFOOT_API Prior3d zpr_prior(PoseId id, const Pose3d& T_world_pose, double z_deviation,
                                double tilt_deviation);
 
+/// The position of an antenna or prism at `lever_arm` in the pose's frame. The information is along the
+/// world's axes.
+SUREFOOT_API Prior2d position_fix(PoseId id, const Vector2d& position, const Matrix2d& information,
+                                  const Vector2d& lever_arm);
+SUREFOOT_API Prior3d position_fix(PoseId id, const Eigen::Vector3d& position,
+                                  const Eigen::Matrix3d& information, const Eigen::Vector3d& lever_arm);
+
+/// Appends such a fix from a GNSS receiver. The covariance is along east, north and up, as in ROS's
+/// NavSatFix. If the graph has no `origin` yet, this place becomes it.
+SUREFOOT_API void add_gnss_fix(PoseGraph3d& graph, PoseId id, const Geodetic& place,
+                               const Eigen::Matrix3d& covariance,
+                               const Eigen::Vector3d& lever_arm = Eigen::Vector3d::Zero());
+
+/// A direction that is known in the world and measured in the pose's frame, such as gravity or a floor's
+/// normal. The deviation is in radians.
+SUREFOOT_API Prior3d direction_prior(PoseId id, const Eigen::Vector3d& in_pose,
+                                     const Eigen::Vector3d& in_world, double deviation);
+
+/// Turns an edge that was measured between two mounted sensors into the edge between their poses.
+SUREFOOT_API Edge2d between_poses(Edge2d edge, const Pose2d& T_from_sensor, const Pose2d& T_to_sensor);
+SUREFOOT_API Edge3d between_poses(Edge3d edge, const Pose3d& T_from_sensor, const Pose3d& T_to_sensor);
+
 }  // namespace surefoot

@@ -61,11 +61,13 @@ struct GraphReport : Report {
   std::vector<std::size_t> disputed;
   /// Poses that can move without changing the cost; along those directions they keep their initial value.
   std::vector<PoseId> unconstrained;
-  double chi2 = 0;                           ///< g2o's cost on the kept edges and priors.
-  std::vector<std::size_t> rejected_priors;  ///< Positions in the graph's `priors`, ascending.
+  double chi2 = 0;                             ///< g2o's cost on the kept edges and priors.
+  std::vector<std::size_t> rejected_priors{};  ///< Positions in the graph's `priors`, ascending.
   /// The variance of the kept edges' noise over the variance that their information states. Multiply marginal
   /// covariances by it. Only `robust` estimates it; the other methods leave it at 1.
   double noise_scale = 1;
+  std::vector<std::size_t> rejected_sightings{};  ///< Positions in the graph's `sightings`, ascending.
+  std::optional<Geodetic> origin{};  ///< The graph's: where the frame of the result lies on the Earth.
 };
 
 struct OptimizeResult2d : GraphReport {
@@ -73,12 +75,14 @@ struct OptimizeResult2d : GraphReport {
   std::optional<Certificate> certificate;  ///< Empty if the method computes none.
   /// Always 0 in a new result, and never read. It is kept for programs and pickles that name it.
   std::uint64_t fingerprint = 0;
+  std::vector<Landmark2d> landmarks{};  ///< In ascending id.
 };
 
 struct OptimizeResult3d : GraphReport {
   std::vector<Vertex3d> vertices;  ///< Every pose, in ascending id.
   /// Empty if the method computes none.
   std::optional<Certificate> certificate;
+  std::vector<Landmark3d> landmarks{};  ///< In ascending id.
 };
 
 /// Optimises a pose graph; no initial guess is needed. Throws Error for an invalid graph.
@@ -103,9 +107,9 @@ SUREFOOT_API std::vector<OptimizeResult2d> optimize(Context& context, const std:
 SUREFOOT_API std::vector<OptimizeResult3d> optimize(Context& context, const std::vector<PoseGraph3d>& graphs,
                                                     const OptimizeOptions& options = {});
 
-/// The graph with the result's vertices and without the edges and priors that it rejected. A partial 3D edge
-/// that ends far along its free directions is moved there, so that tools with another residual find the same
-/// solution.
+/// The graph with the result's vertices and landmarks, and without the measurements that it rejected. A
+/// partial 3D edge that ends far along its free directions is moved there, so that tools with another
+/// residual find the same solution.
 SUREFOOT_API PoseGraph2d solved_graph(const PoseGraph2d& graph, const OptimizeResult2d& result);
 SUREFOOT_API PoseGraph3d solved_graph(const PoseGraph3d& graph, const OptimizeResult3d& result);
 

@@ -2,15 +2,21 @@
 
 #include <Eigen/Core>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "surefoot/export.hpp"
+#include "surefoot/geodetic.hpp"
 
 namespace surefoot {
 
 /// Any 64-bit number: ids may have gaps, and GTSAM's symbols fit.
 using PoseId = std::uint64_t;
+
+/// Unaligned, so that their layout does not depend on the caller's -march.
+using Vector2d = Eigen::Matrix<double, 2, 1, Eigen::DontAlign>;
+using Matrix2d = Eigen::Matrix<double, 2, 2, Eigen::DontAlign>;
 
 /// A planar rigid motion.
 struct Pose2d {
@@ -55,6 +61,33 @@ struct Prior2d {
   Pose2d T_world_pose;                                        ///< Maps the pose's frame into the world.
   Eigen::Matrix3d information = Eigen::Matrix3d::Identity();  ///< Of the residual: x, y, theta.
   Trust trust = Trust::automatic;                             ///< Whether it may be rejected.
+  /// Where the sensor is mounted. `T_world_pose` and the residual are then the sensor's.
+  Pose2d T_pose_sensor{};
+};
+
+/// What a sighting measures.
+enum class SightingModel {
+  position,       ///< Cartesian coordinates.
+  bearing_range,  ///< Angles in radians, and then the range.
+};
+
+/// A point of the map. Landmarks have their own ids, apart from those of the poses.
+struct Landmark2d {
+  PoseId id = 0;                         ///< The landmark.
+  Vector2d position = Vector2d::Zero();  ///< In the world.
+  bool fixed = false;                    ///< Held exactly at this value.
+};
+
+/// A landmark as a sensor on one pose measured it.
+struct Sighting2d {
+  PoseId pose = 0;      ///< The pose that it was seen from.
+  PoseId landmark = 0;  ///< The landmark.
+  /// In the sensor's frame: (x, y), or (bearing, range) with the bearing anticlockwise from the x axis.
+  Vector2d measured = Vector2d::Zero();
+  Matrix2d information = Matrix2d::Identity();    ///< Of `measured`.
+  SightingModel model = SightingModel::position;  ///< What `measured` holds.
+  Pose2d T_pose_sensor{};                         ///< Where the sensor is mounted.
+  Trust trust = Trust::automatic;                 ///< Whether it may be rejected.
 };
 
 struct PoseGraph2d {
@@ -65,9 +98,14 @@ struct PoseGraph2d {
   std::vector<Prior2d> priors;  ///< Results name them by position.
   /// What reading the file skipped; repeated in the result's warnings.
   std::vector<std::string> warnings;
+  std::vector<Landmark2d> landmarks{};  ///< Optional, like the vertices.
+  std::vector<Sighting2d> sightings{};  ///< Results name them by position.
+  std::optional<Geodetic>
+      origin{};  ///< Where the world frame lies on the Earth. Its axes are then east, north and up.
+  std::vector<std::string> unknown_lines{};  ///< The file's lines that were skipped; they are written back.
 };
 
-/// Every id that the graph names, ascending.
+/// Every pose id that the graph names, ascending.
 SUREFOOT_API std::vector<PoseId> pose_ids(const PoseGraph2d& graph);
 
 }  // namespace surefoot

@@ -33,6 +33,30 @@ struct Prior3d {
   Pose3d T_world_pose = Pose3d::Identity();     ///< Maps the pose's frame into the world.
   Matrix6d information = Matrix6d::Identity();  ///< Of the residual: translation, then rotation.
   Trust trust = Trust::automatic;               ///< Whether it may be rejected.
+  /// Where the sensor is mounted. `T_world_pose` and the residual are then the sensor's.
+  Pose3d T_pose_sensor = Pose3d::Identity();
+  /// If set, only the direction of this axis of the sensor is measured, and not the turn about it.
+  std::optional<Eigen::Vector3d> direction{};
+};
+
+/// A point of the map. Landmarks have their own ids, apart from those of the poses.
+struct Landmark3d {
+  PoseId id = 0;                                       ///< The landmark.
+  Eigen::Vector3d position = Eigen::Vector3d::Zero();  ///< In the world.
+  bool fixed = false;                                  ///< Held exactly at this value.
+};
+
+/// A landmark as a sensor on one pose measured it.
+struct Sighting3d {
+  PoseId pose = 0;      ///< The pose that it was seen from.
+  PoseId landmark = 0;  ///< The landmark.
+  /// In the sensor's frame: (x, y, z), or (azimuth, elevation, range). The azimuth turns from x towards y,
+  /// and the elevation rises towards z.
+  Eigen::Vector3d measured = Eigen::Vector3d::Zero();
+  Eigen::Matrix3d information = Eigen::Matrix3d::Identity();  ///< Of `measured`.
+  SightingModel model = SightingModel::position;              ///< What `measured` holds.
+  Pose3d T_pose_sensor = Pose3d::Identity();                  ///< Where the sensor is mounted.
+  Trust trust = Trust::automatic;                             ///< Whether it may be rejected.
 };
 
 struct PoseGraph3d {
@@ -46,9 +70,14 @@ struct PoseGraph3d {
   std::vector<Prior3d> priors;  ///< Results name them by position.
   /// What reading the file skipped or repaired; repeated in the result's warnings.
   std::vector<std::string> warnings;
+  std::vector<Landmark3d> landmarks{};  ///< Optional, like the vertices.
+  std::vector<Sighting3d> sightings{};  ///< Results name them by position.
+  std::optional<Geodetic>
+      origin{};  ///< Where the world frame lies on the Earth. Its axes are then east, north and up.
+  std::vector<std::string> unknown_lines{};  ///< The file's lines that were skipped; they are written back.
 };
 
-/// Every id that the graph names, ascending.
+/// Every pose id that the graph names, ascending.
 SUREFOOT_API std::vector<PoseId> pose_ids(const PoseGraph3d& graph);
 
 }  // namespace surefoot

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
+#include <optional>
 #include <variant>
 #include <vector>
 
@@ -29,6 +31,8 @@ enum class InformationScale {
 struct ReadGraphOptions {
   Edge2Format edge2_format = Edge2Format::automatic;           ///< How to read the matrix of an EDGE2 line.
   InformationScale information_scale = InformationScale::g2o;  ///< For 3D files only.
+  /// The standard deviations, in metres and radians, of edges whose lines have no information matrix.
+  std::optional<std::array<double, 2>> default_sigma{};
 };
 
 using AnyPoseGraph = std::variant<PoseGraph2d, PoseGraph3d>;
@@ -41,6 +45,9 @@ SUREFOOT_API PoseGraph2d read_pose_graph_2d(const std::filesystem::path& path,
                                             const ReadGraphOptions& options = {});
 SUREFOOT_API PoseGraph3d read_pose_graph_3d(const std::filesystem::path& path,
                                             const ReadGraphOptions& options = {});
+
+/// What other tools will not be able to read from this graph once it is written, as sentences.
+SUREFOOT_API std::vector<std::string> writing_warnings(const AnyPoseGraph& graph);
 
 /// Writes g2o; numbers read back to the same bits.
 SUREFOOT_API void write_pose_graph(const std::filesystem::path& path, const PoseGraph2d& graph);

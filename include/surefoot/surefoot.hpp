@@ -10,6 +10,7 @@
 #include "surefoot/loop_closure.hpp"
 #include "surefoot/loop_closure_io.hpp"
 #include "surefoot/mapping.hpp"
+#include "surefoot/online_graph.hpp"
 #include "surefoot/optimize.hpp"
 #include "surefoot/patches.hpp"
 #include "surefoot/point_cloud.hpp"

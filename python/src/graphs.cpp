@@ -17,6 +17,8 @@ void bind_graph(nb::module_& module, const char* graph_name, const char* result_
   using Vertex = typename decltype(Graph::vertices)::value_type;
   using Edge = typename decltype(Graph::edges)::value_type;
   using Prior = typename decltype(Graph::priors)::value_type;
+  using Landmark = typename decltype(Graph::landmarks)::value_type;
+  using Sighting = typename decltype(Graph::sightings)::value_type;
   using Ids = std::vector<PoseId>;
   using Poses = std::vector<decltype(Edge::T_from_to)>;
   using Matrices = std::vector<decltype(Edge::information)>;
@@ -25,12 +27,22 @@ void bind_graph(nb::module_& module, const char* graph_name, const char* result_
       .field("edges", &Graph::edges)
       .field("priors", &Graph::priors)
       .field("warnings", &Graph::warnings)
+      .field("landmarks", &Graph::landmarks)
+      .field("sightings", &Graph::sightings)
+      .field("origin", &Graph::origin)
+      .field("unknown_lines", &Graph::unknown_lines)
       .def(
           "add", [](Graph& graph, const Edge& edge) { graph.edges.push_back(edge); }, "item"_a)
       .def(
           "add", [](Graph& graph, const Vertex& vertex) { graph.vertices.push_back(vertex); }, "item"_a)
       .def(
           "add", [](Graph& graph, const Prior& prior) { graph.priors.push_back(prior); }, "item"_a)
+      .def(
+          "add", [](Graph& graph, const Landmark& landmark) { graph.landmarks.push_back(landmark); },
+          "item"_a)
+      .def(
+          "add", [](Graph& graph, const Sighting& sighting) { graph.sightings.push_back(sighting); },
+          "item"_a)
       .def(
           "add_edges",
           [](Graph& graph, const Ids& from, const Ids& to, const Poses& poses, const Matrices& information,
@@ -46,7 +58,11 @@ void bind_graph(nb::module_& module, const char* graph_name, const char* result_
   result.field("vertices", &Result::vertices).field("certificate", &Result::certificate);
   if constexpr (std::is_same_v<Result, OptimizeResult2d>) result.field("fingerprint", &Result::fingerprint);
   // These come last, so that the positional arguments of release 0.1 keep their places.
-  result.field("rejected_priors", &Result::rejected_priors).field("noise_scale", &Result::noise_scale);
+  result.field("rejected_priors", &Result::rejected_priors)
+      .field("noise_scale", &Result::noise_scale)
+      .field("rejected_sightings", &Result::rejected_sightings)
+      .field("origin", &Result::origin)
+      .field("landmarks", &Result::landmarks);
   result.def_prop_ro("poses", [](const Result& solved) { return poses_of(solved.vertices); });
   result.def_prop_ro("ids", [](const Result& solved) {
     Ids ids(solved.vertices.size());
@@ -96,6 +112,7 @@ void bind_graph_files(nb::module_& module) {
   module.def("write_pose_graph",
              overload_cast<const Path&, const PoseGraph3d&, InformationScale>(write_pose_graph), "path"_a,
              "graph"_a, "scale"_a = InformationScale::g2o, WithoutGil());
+  module.def("writing_warnings", writing_warnings, "graph"_a);
   module.def("read_trajectory", read_trajectory, "path"_a, WithoutGil());
   module.def("write_trajectory",
              overload_cast<const Path&, const std::vector<Pose3d>&, TrajectoryFormat>(write_trajectory),
@@ -146,7 +163,8 @@ void bind_graph_parts(nb::module_& module) {
       .field("id", &Prior2d::id)
       .field("T_world_pose", &Prior2d::T_world_pose)
       .field("information", &Prior2d::information)
-      .field("trust", &Prior2d::trust);
+      .field("trust", &Prior2d::trust)
+      .field("T_pose_sensor", &Prior2d::T_pose_sensor);
   Record<Vertex3d>(module, "Vertex3d")
       .field("id", &Vertex3d::id)
       .field("T_world_pose", &Vertex3d::T_world_pose)
@@ -161,7 +179,9 @@ void bind_graph_parts(nb::module_& module) {
       .field("id", &Prior3d::id)
       .field("T_world_pose", &Prior3d::T_world_pose)
       .field("information", &Prior3d::information)
-      .field("trust", &Prior3d::trust);
+      .field("trust", &Prior3d::trust)
+      .field("T_pose_sensor", &Prior3d::T_pose_sensor)
+      .field("direction", &Prior3d::direction);
   module.def("compose_2d", [](const Pose2d& a, const Pose2d& b) { return a * b; }, "T_a_b"_a, "T_b_c"_a);
   module.def("inverse_2d", [](const Pose2d& pose) { return inverse(pose); }, "T_a_b"_a);
 }
@@ -170,6 +190,7 @@ void bind_graph_parts(nb::module_& module) {
 
 void bind_graphs(nb::module_& module) {
   bind_graph_parts(module);
+  bind_landmarks(module);
   bind_enum<OptimizeMethod>(module, "OptimizeMethod",
                             {{"robust", OptimizeMethod::robust},
                              {"least_squares", OptimizeMethod::least_squares},
@@ -194,7 +215,8 @@ void bind_graphs(nb::module_& module) {
       .field("max_iterations", &OptimizeOptions::max_iterations);
   Record<ReadGraphOptions>(module, "ReadGraphOptions", Access::writable)
       .field("edge2_format", &ReadGraphOptions::edge2_format)
-      .field("information_scale", &ReadGraphOptions::information_scale);
+      .field("information_scale", &ReadGraphOptions::information_scale)
+      .field("default_sigma", &ReadGraphOptions::default_sigma);
   Record<Certificate>(module, "Certificate")
       .field("chordal_cost", &Certificate::chordal_cost)
       .field("lower_bound", &Certificate::lower_bound)
@@ -205,13 +227,17 @@ void bind_graphs(nb::module_& module) {
       .field("unconstrained", &GraphReport::unconstrained)
       .field("chi2", &GraphReport::chi2)
       .field("rejected_priors", &GraphReport::rejected_priors)
-      .field("noise_scale", &GraphReport::noise_scale);
+      .field("noise_scale", &GraphReport::noise_scale)
+      .field("rejected_sightings", &GraphReport::rejected_sightings)
+      .field("origin", &GraphReport::origin);
   Record<TrajectoryError>(module, "TrajectoryError")
       .field("translation", &TrajectoryError::translation)
       .field("rotation", &TrajectoryError::rotation);
   bind_graph<PoseGraph2d, OptimizeResult2d>(module, "PoseGraph2d", "OptimizeResult2d");
   bind_graph<PoseGraph3d, OptimizeResult3d>(module, "PoseGraph3d", "OptimizeResult3d");
   bind_graph_files(module);
+  bind_measurement_builders(module);
+  bind_online_graphs(module);
   bind_gnc(module);
 }
 

@@ -78,6 +78,9 @@ using WithoutGil = nb::call_guard<GilReleased>;
 
 void bind_context(nb::module_& module);
 void bind_graphs(nb::module_& module);
+void bind_landmarks(nb::module_& module);
+void bind_measurement_builders(nb::module_& module);
+void bind_online_graphs(nb::module_& module);
 void bind_registration(nb::module_& module);
 void bind_loop_closure(nb::module_& module);
 void bind_stereo(nb::module_& module);

@@ -11,6 +11,7 @@ std::vector<PoseId> sorted_ids(const Graph& graph) {
   const auto visit_ids = [&](auto visit) {
     for (const auto& vertex : graph.vertices) visit(vertex.id);
     for (const auto& prior : graph.priors) visit(prior.id);
+    for (const auto& sighting : graph.sightings) visit(sighting.pose);
     for (const auto& edge : graph.edges) {
       visit(edge.from);
       visit(edge.to);

@@ -2,12 +2,16 @@
 
 #include <span>
 
-#include "math/groups.hpp"
+#include "factors/factor_model.hpp"
 
 namespace surefoot {
 
 /// The node at the identity that never moves. A prior is an edge from it.
 inline constexpr int world_node = 0;
+
+/// The coordinates of a step that turn a pose, as bits. A landmark has them held.
+template <class G>
+inline constexpr unsigned rotation_coordinates = (1U << G::dof) - (1U << G::dimension);
 
 /// A measurement between two nodes.
 template <class G>
@@ -28,6 +32,8 @@ struct Edge {
   bool trusted = false;   ///< No method may reject it.
   bool odometry = false;  ///< The first edge between two poses adjacent in id order.
   bool holds = false;     ///< A pin that holds `to` exactly at `measured`. It has no information.
+  /// If set, it gives the residual, and `measured` only serves to start from.
+  const FactorModel<G>* model = nullptr;
 };
 
 /// Some of a graph's edges. The position in this list is the edge's link in the Cholesky pattern.

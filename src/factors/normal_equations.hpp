@@ -83,4 +83,16 @@ class NormalEquations {
   std::vector<double> step_;
 };
 
+/// Adds the gradient of any edge, and its Gauss-Newton Hessian if asked.
+template <bool WithHessian, class G>
+void add_linearized(int index, const Edge<G>& edge, const Poses<G>& poses, NormalEquations<G>& equations) {
+  const Linearized<G> linear(edge, poses);
+  const typename G::Matrix& information = edge.information.matrix();
+  const typename G::Vector gradient = linear.jacobian.transpose() * (information * linear.residual);
+  equations.minus_gradient(edge.to) -= gradient;
+  equations.minus_gradient(edge.from) += linear.adjoint.transpose() * gradient;
+  if constexpr (WithHessian)
+    equations.add_hessian(index, {edge.from, edge.to}, linear.jacobian, linear.adjoint, information);
+}
+
 }  // namespace surefoot

@@ -9,6 +9,7 @@ namespace surefoot {
 inline Vec3 edge_residual(const Edge<Se2>& edge, const Poses<Se2>& poses) {
   const Rigid2& a = poses[edge.from];
   const Rigid2& b = poses[edge.to];
+  if (edge.model != nullptr) return edge.model->residual(a.to(b), nullptr);
   const double dx = b.x - a.x;
   const double dy = b.y - a.y;
   return {a.cos * dx + a.sin * dy - edge.measured.x, a.cos * dy - a.sin * dx - edge.measured.y,
@@ -20,6 +21,10 @@ inline Linearized<Se2>::Linearized(const Edge<Se2>& edge, const Poses<Se2>& pose
     : residual(edge_residual(edge, poses)), adjoint(Se2::adjoint_between(poses[edge.from], poses[edge.to])) {
   const Rigid2& a = poses[edge.from];
   jacobian << a.cos, a.sin, 0, -a.sin, a.cos, 0, 0, 0, 1;
+  if (edge.model == nullptr) return;
+  const Rigid2& b = poses[edge.to];
+  edge.model->residual(a.to(b), &jacobian);
+  jacobian.leftCols<2>() *= Se2::rotation(b).transpose();
 }
 
 /// The Hessian of a residual in world coordinates with weight `w`, whose `to` lies at (dx, dy) from `from`.
@@ -49,6 +54,7 @@ inline void add_planar_gradient(Link link, double dx, double dy, const Vec3& at_
 /// Adds an edge's gradient, and its Gauss-Newton Hessian if asked. `index` is its link, unless it is a prior.
 template <bool WithHessian>
 void add_edge(int index, const Edge<Se2>& edge, const Poses<Se2>& poses, NormalEquations<Se2>& equations) {
+  if (edge.model != nullptr) return add_linearized<WithHessian>(index, edge, poses, equations);
   const Link link{edge.from, edge.to};
   const Rigid2 a = poses[edge.from];
   const double dx = poses[edge.to].x - a.x;

@@ -15,17 +15,22 @@ Rigid error_of(const Edge<Se3>& edge, const Poses<Se3>& poses) {
 }  // namespace
 
 Vec6 edge_residual(const Edge<Se3>& edge, const Poses<Se3>& poses) {
+  if (edge.model != nullptr) return edge.model->residual(poses[edge.from].to(poses[edge.to]), nullptr);
   return residual_of(edge, error_of(edge, poses));
 }
 
 template <>
 Linearized<Se3>::Linearized(const Edge<Se3>& edge, const Poses<Se3>& poses) {
   const Rigid relative = poses[edge.from].to(poses[edge.to]);
+  adjoint = surefoot::adjoint(relative.inverse());
+  if (edge.model != nullptr) {
+    residual = edge.model->residual(relative, &jacobian);
+    return;
+  }
   const Rigid error = edge.measured.to(relative);
   residual = residual_of(edge, error);
   jacobian = inverse_right_jacobian(residual);
   if (edge.from == world_node) jacobian.topRows<3>() << error.rotation, Mat3::Zero();
-  adjoint = surefoot::adjoint(relative.inverse());
 }
 
 double g2o_cost(const Rigid& error, const Mat6& information) {
@@ -35,9 +40,9 @@ double g2o_cost(const Rigid& error, const Mat6& information) {
 }
 
 double reported_cost(const Edge<Se3>& edge, const Poses<Se3>& poses) {
-  const Rigid error = error_of(edge, poses);
-  return edge.partial() ? Se3::quadratic(edge.information, residual_of(edge, error))
-                        : g2o_cost(error, edge.information);
+  if (edge.partial() || edge.model != nullptr)
+    return Se3::quadratic(edge.information, edge_residual(edge, poses));
+  return g2o_cost(error_of(edge, poses), edge.information);
 }
 
 }  // namespace surefoot

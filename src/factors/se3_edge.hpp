@@ -13,12 +13,7 @@ Linearized<Se3>::Linearized(const Edge<Se3>& edge, const Poses<Se3>& poses);
 /// Adds an edge's gradient, and its Gauss-Newton Hessian if asked. `index` is its link, unless it is a prior.
 template <bool WithHessian>
 void add_edge(int index, const Edge<Se3>& edge, const Poses<Se3>& poses, NormalEquations<Se3>& equations) {
-  const Linearized<Se3> linear(edge, poses);
-  const Vec6 gradient = linear.jacobian.transpose() * (edge.information * linear.residual);
-  equations.minus_gradient(edge.to) -= gradient;
-  equations.minus_gradient(edge.from) += linear.adjoint.transpose() * gradient;
-  if constexpr (WithHessian)
-    equations.add_hessian(index, {edge.from, edge.to}, linear.jacobian, linear.adjoint, edge.information);
+  add_linearized<WithHessian>(index, edge, poses, equations);
 }
 
 /// g2o's cost for an error pose, under information in Surefoot's convention.

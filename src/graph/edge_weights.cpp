@@ -18,6 +18,17 @@ double typical_weight(const std::vector<Edge<G>>& edges, Weight weight_of) {
   return sample.empty() ? 1 : median(sample);
 }
 
+/// An edge's information on its pose `to`, at the measurement.
+template <class G>
+typename G::Matrix information_on_pose(const Edge<G>& edge) {
+  if (edge.model == nullptr) return edge.information.matrix();
+  typename G::Matrix jacobian;
+  edge.model->residual(edge.measured, &jacobian);
+  // A lever arm turns a position into a little information on the rotation, which is of no use to a start.
+  jacobian.template topRightCorner<G::dimension, G::dof - G::dimension>().setZero();
+  return jacobian.transpose() * edge.information.matrix() * jacobian;
+}
+
 }  // namespace
 
 bool set_information(const Mat3& information, Edge<Se2>& edge) {
@@ -27,7 +38,8 @@ bool set_information(const Mat3& information, Edge<Se2>& edge) {
     matrix = project_to_semidefinite(matrix);
     edge.rank = std::min(2, InformationRoot<3>(matrix.matrix()).rank);
   }
-  edge.information = matrix.rotated(edge.measured.cos, edge.measured.sin);
+  edge.information = edge.model != nullptr ? matrix : matrix.rotated(edge.measured.cos, edge.measured.sin);
+  if (edge.model != nullptr) matrix = Symmetric3::of(information_on_pose(edge));
   edge.kappa = matrix.tt;
   const double trace = matrix.xx + matrix.yy;
   edge.tau = trace > 0 ? 2 * matrix.adjugate().tt / trace : 0;
@@ -63,7 +75,7 @@ void set_chordal_weights(Problem<Se3>& problem) {
   problem.typical_kappa = typical_weight(problem.edges, mean_entry(3));
   const Mat6 floor = problem.typical_information(negligible_weight);
   for (Edge<Se3>& edge : problem.edges) {
-    const Vec6 variances = Ldlt<6>(edge.information + floor).inverse().diagonal();
+    const Vec6 variances = Ldlt<6>(information_on_pose(edge) + floor).inverse().diagonal();
     edge.tau = 1 / variances.head<3>().mean();
     edge.kappa = 1 / variances.tail<3>().mean();
   }

@@ -12,7 +12,7 @@ template <class G>
 std::vector<Vertex<G>> to_vertices(const Problem<G>& problem, const Poses<G>& poses) {
   std::vector<Vertex<G>> vertices;
   vertices.reserve(problem.ids.size());
-  for (int node = 1; node < problem.nodes(); ++node)
+  for (int node = 1; node < problem.first_landmark(); ++node)
     vertices.push_back({problem.ids[node - 1], to_public(G::translated(poses[node], problem.origin))});
   // Held poses are copied, because subtracting and adding the origin would round them. A 3D pose that is not
   // fixed keeps its orthonormalised rotation instead.
@@ -21,6 +21,19 @@ std::vector<Vertex<G>> to_vertices(const Problem<G>& problem, const Poses<G>& po
     if (given != nullptr && (given->fixed || G::dimension == 2)) vertices[pin.to - 1] = *given;
   }
   return vertices;
+}
+
+template <class G>
+std::vector<PublicLandmark<G>> to_landmarks(const Problem<G>& problem, const Poses<G>& poses) {
+  std::vector<PublicLandmark<G>> landmarks;
+  landmarks.reserve(problem.landmark_ids.size());
+  for (std::size_t k = 0; k < problem.landmark_ids.size(); ++k) {
+    const PublicLandmark<G>* given = problem.landmark[k];
+    landmarks.push_back(
+        {problem.landmark_ids[k], G::position(poses[problem.first_landmark() + k]) + problem.origin});
+    if (given != nullptr && given->fixed) landmarks.back() = *given;
+  }
+  return landmarks;
 }
 
 std::string describe_certificate(const Certificate& certificate) {
@@ -32,23 +45,34 @@ std::string describe_certificate(const Certificate& certificate) {
       certificate.lower_bound, certificate.chordal_cost);
 }
 
-/// Positions among a problem's edges, as positions among the graph's edges and among its priors.
+/// Positions among a problem's edges, as positions among the graph's edges, its priors and its sightings.
 struct Positions {
+  template <class G>
+  void add(const Problem<G>& problem, std::size_t index) {
+    if (index < problem.graph_edges) return edges.push_back(problem.graph_position(index));
+    if (index < problem.first_sighting) return priors.push_back(index - problem.graph_edges);
+    sightings.push_back(index - problem.first_sighting);
+  }
+  [[nodiscard]] bool empty() const { return edges.empty() && priors.empty() && sightings.empty(); }
+
   std::vector<std::size_t> edges;
   std::vector<std::size_t> priors;
-
-  void add(std::size_t index, std::size_t graph_edges) {
-    (index < graph_edges ? edges : priors).push_back(index < graph_edges ? index : index - graph_edges);
-  }
+  std::vector<std::size_t> sightings;
 };
 
+/// Appends a phrase such as "priors 3, 4", unless there are none.
+template <class Number>
+void name_in(std::string& names, const char* noun, const std::vector<Number>& numbers) {
+  if (numbers.empty()) return;
+  names += fmt::format("{}{}{} {}", names.empty() ? "" : " and ", noun, numbers.size() == 1 ? "" : "s",
+                       listed(std::vector<std::uint64_t>(numbers.begin(), numbers.end())));
+}
+
 std::string describe_dispute(const Positions& disputed) {
-  const auto named = [](const char* noun, const std::vector<std::size_t>& positions) {
-    return fmt::format("{}{} {}", noun, positions.size() == 1 ? "" : "s",
-                       listed(std::vector<std::uint64_t>(positions.begin(), positions.end())));
-  };
-  std::string names = disputed.edges.empty() ? "" : named("edge", disputed.edges);
-  if (!disputed.priors.empty()) names += (names.empty() ? "" : " and ") + named("prior", disputed.priors);
+  std::string names;
+  name_in(names, "edge", disputed.edges);
+  name_in(names, "prior", disputed.priors);
+  name_in(names, "sighting", disputed.sightings);
   return fmt::format(
       "The data allow a different map: they do not settle whether to keep {}. Mark one that you know to be "
       "true as trusted, remove one that you know to be false, or add loop closures. ",
@@ -56,15 +80,18 @@ std::string describe_dispute(const Positions& disputed) {
 }
 
 /// The most serious finding sets the status; the message names them all.
-void set_status(const Positions& disputed, bool converged, GraphReport& result) {
+void set_status(const Positions& disputed, const std::vector<PoseId>& free_landmarks, bool converged,
+                GraphReport& result) {
   result.status = Status::ok;
-  if (!result.unconstrained.empty()) {
+  std::string free;
+  name_in(free, "pose", result.unconstrained);
+  name_in(free, "landmark", free_landmarks);
+  if (!free.empty()) {
     result.status = Status::degenerate;
     result.message +=
-        fmt::format(" No edge constrains some directions of {} {}; those keep their initial value.",
-                    result.unconstrained.size() == 1 ? "pose" : "poses", listed(result.unconstrained));
+        fmt::format(" No edge constrains some directions of {}; those keep their initial value.", free);
   }
-  if (!disputed.edges.empty() || !disputed.priors.empty()) {
+  if (!disputed.empty()) {
     result.status = Status::ambiguous;
     result.message.insert(0, describe_dispute(disputed));
   }
@@ -87,28 +114,51 @@ void warn_of_noise_scale(double scale, GraphReport& result) {
                   scale));
 }
 
-void report_findings(const std::vector<PoseId>& ids, int graph_edges, int priors, const Findings& findings,
-                     GraphReport& result) {
+template <class G>
+std::string describe_counts(const Problem<G>& problem, const Positions& rejected) {
+  const PoseGraph<G>& graph = *problem.source;
+  std::string text = "Solved " + counted(problem.ids.size(), "pose");
+  if (!problem.landmark_ids.empty()) text += " with " + counted(problem.landmark_ids.size(), "landmark");
+  text += fmt::format(" and rejected {} of {}", rejected.edges.size(), counted(problem.graph_edges, "edge"));
+  if (!rejected.priors.empty())
+    text += fmt::format(" and {} of {}", rejected.priors.size(), counted(graph.priors.size(), "prior"));
+  if (!rejected.sightings.empty())
+    text +=
+        fmt::format(" and {} of {}", rejected.sightings.size(), counted(graph.sightings.size(), "sighting"));
+  const auto ignored = std::ranges::count_if(
+      graph.unknown_lines, [](const std::string& line) { return line.find("EDGE") != std::string::npos; });
+  if (ignored > 0)
+    text += fmt::format(". The answer ignores {} with an unknown tag", counted(ignored, "constraint"));
+  return text + '.';
+}
+
+template <class G>
+void report_findings(const Problem<G>& problem, const Findings& findings, GraphReport& result) {
   Positions rejected;
   for (std::size_t index = 0; index < findings.kept.size(); ++index) {
-    if (!findings.kept[index]) rejected.add(index, graph_edges);
+    if (!findings.kept[index]) rejected.add(problem, index);
   }
   Positions disputed;
-  for (const int index : findings.disputed) disputed.add(index, graph_edges);
+  for (const int index : findings.disputed) disputed.add(problem, index);
   result.rejected = rejected.edges;
   result.rejected_priors = rejected.priors;
+  result.rejected_sightings = rejected.sightings;
   result.disputed = disputed.edges;
-  for (const int node : findings.free_nodes) result.unconstrained.push_back(ids[node - 1]);
+  std::vector<PoseId> free_landmarks;
+  for (const int node : findings.free_nodes) {
+    if (node < problem.first_landmark()) {
+      result.unconstrained.push_back(problem.ids[node - 1]);
+    } else {
+      free_landmarks.push_back(problem.landmark_ids[node - problem.first_landmark()]);
+    }
+  }
   result.noise_scale = findings.noise_scale;
   result.chi2 = findings.chi2;
+  result.origin = problem.source->origin;
   std::ranges::copy(findings.warnings, std::back_inserter(result.warnings));
   warn_of_noise_scale(findings.noise_scale, result);
-  result.message = fmt::format("Solved {} and rejected {} of {}{}.", counted(ids.size(), "pose"),
-                               rejected.edges.size(), counted(graph_edges, "edge"),
-                               rejected.priors.empty() ? ""
-                                                       : fmt::format(" and {} of {}", rejected.priors.size(),
-                                                                     counted(priors, "prior")));
-  set_status(disputed, findings.converged && std::isfinite(findings.chi2), result);
+  result.message = describe_counts(problem, rejected);
+  set_status(disputed, free_landmarks, findings.converged && std::isfinite(findings.chi2), result);
   // A proof about the kept edges would only mislead while they are in doubt.
   if (findings.certificate && findings.disputed.empty())
     result.message += describe_certificate(*findings.certificate);
@@ -122,8 +172,8 @@ OptimizeResult<G> to_result(const Problem<G>& problem, const Estimate<G>& estima
   result.vertices = to_vertices(problem, estimate.poses);
   result.certificate = estimate.certificate;
   result.warnings = problem.warnings;
-  report_findings(problem.ids, problem.graph_edges, problem.measured_edges - problem.graph_edges, estimate,
-                  result);
+  result.landmarks = to_landmarks(problem, estimate.poses);
+  report_findings(problem, estimate, result);
   return result;
 }
 

@@ -24,6 +24,7 @@ struct RigidGroups {
       const int leader = sets.find(node);
       group_of[node] = leader == node ? size() : group_of[leader];
       if (leader == node) leaders.push_back(node);
+      if (node < graph.problem->first_landmark()) of_poses = size();
     }
   }
 
@@ -31,7 +32,19 @@ struct RigidGroups {
 
   std::vector<int> group_of;  ///< The world's group is 0.
   std::vector<int> leaders;
+  int of_poses = 0;  ///< How many groups hold a pose or the world. Each later one is a landmark.
 };
+
+/// The usual case with landmarks, which needs no rank test.
+template <class G>
+bool has_rigid_poses_and_full_sightings(const Subgraph<G>& graph, const RigidGroups& groups) {
+  if (groups.of_poses > 1) return false;
+  std::vector<std::uint8_t> placed(groups.size());
+  placed[0] = 1;
+  for (int link = 0; link < graph.size(); ++link)
+    placed[groups.group_of[graph.edge(link).to]] |= graph.edge(link).rank >= G::dimension;
+  return std::ranges::count(placed, 0) == 0;
+}
 
 /// The partial edges between rigid groups, as edges between the groups' leaders with an identity Jacobian.
 template <class G>
@@ -64,10 +77,12 @@ struct Joints {
 /// A group is determined once its joints to determined groups have full rank together. This settles chains of
 /// partial edges and priors of any length, whose variance would grow past any limit of the rank test.
 template <class G>
-std::vector<std::uint8_t> determined_by_neighbours(const Joints<G>& joints, int count) {
+std::vector<std::uint8_t> determined_by_neighbours(const Joints<G>& joints, const RigidGroups& groups) {
+  const int count = groups.size();
   using Matrix = typename G::Matrix;
   const Adjacency adjacency(count, joints.links);
   std::vector<Matrix> information(count, Matrix::Zero());
+  std::fill(information.begin() + groups.of_poses, information.end(), G::diagonal(0, 1).matrix());
   std::vector<std::uint8_t> determined(count);
   std::vector<int> queue{0};
   determined[0] = 1;
@@ -86,7 +101,7 @@ std::vector<std::uint8_t> determined_by_neighbours(const Joints<G>& joints, int 
 
 /// Marks the groups that are determined only together, by their variance under a ridge.
 template <class G>
-void test_rank(const Joints<G>& joints, std::vector<std::uint8_t>& determined) {
+void test_rank(const Joints<G>& joints, int first_landmark, std::vector<std::uint8_t>& determined) {
   const int count = static_cast<int>(determined.size());
   const CholeskyPattern pattern(count, joints.links);
   NormalEquations<G> equations(pattern);
@@ -97,6 +112,7 @@ void test_rank(const Joints<G>& joints, std::vector<std::uint8_t>& determined) {
   }
   for (int group = 0; group < count; ++group) {
     equations.matrix.add_diagonal(group, to_block(G::diagonal(rank_ridge, rank_ridge)));
+    if (group >= first_landmark) equations.matrix.hold(group, rotation_coordinates<G>);
     if (determined[group]) equations.matrix.hold(group);
   }
   // With long lever arms the ridge can be lost in rounding. Then the test proves nothing.
@@ -112,9 +128,10 @@ template <class G>
 FreePoses find_free_poses(const Subgraph<G>& graph, const Poses<G>& poses) {
   if (!graph.problem->any_partial) return {};
   const RigidGroups groups(graph);
+  if (has_rigid_poses_and_full_sightings(graph, groups)) return {};
   const Joints<G> joints(graph, poses, groups);
-  std::vector<std::uint8_t> determined = determined_by_neighbours(joints, groups.size());
-  if (std::ranges::count(determined, 0) > 0) test_rank(joints, determined);
+  std::vector<std::uint8_t> determined = determined_by_neighbours(joints, groups);
+  if (std::ranges::count(determined, 0) > 0) test_rank(joints, groups.of_poses, determined);
   FreePoses free;
   for (int node = 0; node < graph.nodes(); ++node) {
     if (determined[groups.group_of[node]]) continue;

@@ -15,7 +15,8 @@ namespace {
 template <class G>
 Estimate<G> solve_least_squares(const Job<G>& job, int max_iterations, Call& call) {
   const Subgraph<G> graph(*job.problem);
-  Poses<G> poses = global_start(graph, job.warm_start().poses, call.monitor());
+  Poses<G> poses = global_start(
+      graph, job.problem->landmark_ids.empty() ? job.warm_start().poses : Poses<G>(), call.monitor());
   Solver<G> solver(graph);
   solver.solve(max_iterations, call, poses);
   return estimate_from(graph, solver, std::move(poses));
@@ -35,10 +36,25 @@ Estimate<G> solve_alone(const Job<G>& job, const OptimizeOptions& options, Call&
   }
 }
 
+/// `robust` adds the landmarks once it has decided on the edges. The published methods know none.
+template <class G>
+std::unique_ptr<Problem<G>> problem_for(OptimizeMethod method, const PoseGraph<G>& graph) {
+  if (method == OptimizeMethod::least_squares) return std::make_unique<Problem<G>>(graph);
+  auto problem = std::make_unique<Problem<G>>(graph, Landmarks::left_out);
+  if (method == OptimizeMethod::robust) return problem;
+  if (!problem->is_plain())
+    fail("this method takes no prior with a sensor offset or a direction; use robust or least-squares");
+  if (!graph.sightings.empty())
+    problem->warnings.emplace_back("This method ignores the landmarks; use robust or least-squares.");
+  return problem;
+}
+
 template <class G>
 void run_method(Call& call, std::span<Job<G>> jobs, const OptimizeOptions& options) {
   Monitor& monitor = call.monitor();
-  const auto prepare = [&](std::size_t k) { jobs[k].problem = std::make_unique<Problem<G>>(*jobs[k].graph); };
+  const auto prepare = [&](std::size_t k) {
+    jobs[k].problem = problem_for<G>(options.method, *jobs[k].graph);
+  };
   // These two go through the batch stage by stage, so that all its GNC problems reach the hot path together.
   const auto prepare_all = [&] {
     monitor.stage("checking", 0.05, jobs.size());

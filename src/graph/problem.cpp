@@ -6,15 +6,31 @@
 #include "core/fail.hpp"
 #include "core/text.hpp"
 #include "graph/edge_weights.hpp"
+#include "graph/measurements.hpp"
 #include "math/information.hpp"
 #include "math/small_matrix.hpp"
 
 namespace surefoot {
 namespace {
 
-/// `kind` and `number` name it in errors.
-void check_pose(const auto& pose, const char* kind, std::uint64_t number, const char* noun = "pose") {
-  if (const char* fault = pose_fault(pose)) fail("{} {}: the {} {}", kind, number, noun, fault);
+template <class G>
+std::size_t landmark_position(const Problem<G>& problem, PoseId id) {
+  return std::ranges::lower_bound(problem.landmark_ids, id) - problem.landmark_ids.begin();
+}
+
+template <class G>
+void index_landmarks(const PoseGraph<G>& graph, Problem<G>& problem) {
+  std::vector<PoseId>& ids = problem.landmark_ids;
+  for (const auto& landmark : graph.landmarks) ids.push_back(landmark.id);
+  for (const auto& sighting : graph.sightings) ids.push_back(sighting.landmark);
+  std::ranges::sort(ids);
+  ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
+  problem.landmark.assign(ids.size(), nullptr);
+  for (const auto& given : graph.landmarks) {
+    check_pose(pose_of_landmark<G>(given), "landmark", given.id, "position");
+    if (std::exchange(problem.landmark[landmark_position(problem, given.id)], &given) != nullptr)
+      fail("landmark {} is given twice", given.id);
+  }
 }
 
 template <class G>
@@ -40,58 +56,63 @@ const PublicPose<G>* placing_pose(const PoseGraph<G>& graph, const Vertex<G>* lo
 }
 
 template <class G>
-Edge<G> checked_edge(const PublicPose<G>& pose, const typename G::Matrix& information, const char* kind,
-                     std::size_t index, std::size_t& repaired) {
-  // Inverting a covariance in single precision leaves asymmetry below this; a half-filled matrix does not.
-  constexpr double max_asymmetry = 1e-4;
-  check_pose(pose, kind, index, G::dimension == 2 ? "measurement" : "pose");
-  const double size = information.cwiseAbs().sum();
-  if (!(size <= limits::magnitude)) fail("{} {}: the information matrix is not finite", kind, index);
-  if ((information - information.transpose()).cwiseAbs().sum() > max_asymmetry * size)
-    fail("{} {}: the information matrix is not symmetric; fill in both triangles", kind, index);
-  Edge<G> edge{.measured = to_internal(pose)};
-  repaired += set_information((information + information.transpose()) / 2, edge) ? 1 : 0;
-  return edge;
-}
-
-template <class G>
 void add_measurements(const PoseGraph<G>& graph, Problem<G>& problem) {
   std::vector<Edge<G>>& edges = problem.edges;
-  edges.reserve(graph.edges.size() + graph.priors.size() + 1);
+  edges.reserve(graph.edges.size() + graph.priors.size() + graph.sightings.size() + 1);
   std::size_t repaired = 0;
+  const auto add = [&](const Measurement<G>& measurement, int from, int to) -> Edge<G>& {
+    repaired += measurement.repaired ? 1 : 0;
+    if (measurement.model) problem.models.push_back(measurement.model);
+    Edge<G>& edge = edges.emplace_back(measurement.edge);
+    std::tie(edge.from, edge.to) = std::pair(from, to);
+    return edge;
+  };
   std::vector<std::uint8_t> has_odometry(problem.nodes());
-  for (const auto& given : graph.edges) {
-    if (given.from == given.to) fail("edge {} joins pose {} to itself", edges.size(), given.from);
-    Edge<G>& edge = edges.emplace_back(
-        checked_edge<G>(given.T_from_to, given.information, "edge", edges.size(), repaired));
-    edge.from = problem.find(given.from);
-    edge.to = problem.find(given.to);
+  for (std::size_t k = 0; k < graph.edges.size(); ++k) {
+    const auto& given = graph.edges[k];
+    if (given.from == given.to) {
+      problem.self_loops.push_back(k);
+      continue;
+    }
+    Edge<G>& edge = add({given, k}, problem.find(given.from), problem.find(given.to));
     // GTSAM keeps a robot's letter in an id's top byte, and no odometry runs between two robots.
     edge.odometry = std::abs(edge.from - edge.to) == 1 && given.from >> 56U == given.to >> 56U &&
                     std::exchange(has_odometry[std::min(edge.from, edge.to)], 1) == 0;
     edge.suspect = given.trust == Trust::automatic ? !edge.odometry : given.trust == Trust::suspect;
-    edge.trusted = given.trust == Trust::trusted;
   }
   problem.graph_edges = static_cast<int>(edges.size());
-  for (const auto& prior : graph.priors) {
-    Edge<G>& edge = edges.emplace_back(checked_edge<G>(prior.T_world_pose, prior.information, "prior",
-                                                       edges.size() - problem.graph_edges, repaired));
-    edge.to = problem.find(prior.id);
-    edge.trusted = prior.trust == Trust::trusted;
-    edge.measured = G::translated(edge.measured, -problem.origin);
+  for (std::size_t k = 0; k < graph.priors.size(); ++k)
+    add({graph.priors[k], k, problem.origin}, world_node, problem.find(graph.priors[k].id));
+  problem.first_sighting = static_cast<int>(edges.size());
+  for (std::size_t k = 0; k < graph.sightings.size() && !problem.landmark_ids.empty(); ++k) {
+    const auto& given = graph.sightings[k];
+    add({given, k}, problem.find(given.pose),
+        problem.first_landmark() + static_cast<int>(landmark_position(problem, given.landmark)));
   }
   problem.measured_edges = static_cast<int>(edges.size());
   problem.any_partial = std::ranges::any_of(edges, &Edge<G>::partial);
   if (repaired > 0) problem.warnings.push_back(repair_warning(repaired));
+  if (problem.self_loops.empty()) return;
+  problem.warnings.push_back(fmt::format("Skipped {} from a pose to itself; the first is edge {}.",
+                                         counted(problem.self_loops.size(), "edge"),
+                                         problem.self_loops.front()));
+}
+
+template <class G>
+const PublicLandmark<G>* landmark_at(const Problem<G>& problem, int node) {
+  return node < problem.first_landmark() ? nullptr : problem.landmark[node - problem.first_landmark()];
 }
 
 /// At the node's vertex, or else at the caller's origin. `weight` is relative to a typical edge.
 template <class G>
 Edge<G> pin_of(const Problem<G>& problem, int node, double weight) {
   const Vertex<G>* given = problem.vertex[node];
+  const PublicLandmark<G>* landmark = landmark_at(problem, node);
+  PublicPose<G> pose = given != nullptr ? given->T_world_pose : Vertex<G>{}.T_world_pose;
+  if (landmark != nullptr) pose = pose_of_landmark<G>(*landmark);
   return {.to = node,
-          .measured = problem.centred(given != nullptr ? given->T_world_pose : Vertex<G>{}.T_world_pose),
-          .kappa = weight * problem.typical_kappa,
+          .measured = problem.centred(pose),
+          .kappa = (landmark != nullptr ? negligible_weight : weight) * problem.typical_kappa,
           .tau = weight * problem.typical_tau,
           .trusted = true,
           .holds = true};
@@ -127,21 +148,24 @@ template <class G>
 void add_pins(Problem<G>& problem) {
   DisjointSets parts = problem.parts();
   std::map<int, std::vector<int>> priors;
-  for (int index = problem.graph_edges; index < problem.measured_edges; ++index)
+  for (int index = problem.graph_edges; index < problem.first_sighting; ++index)
     priors[parts.find(problem.edges[index].to)].push_back(index);
+  const auto is_fixed = [&](int node) {
+    const PublicLandmark<G>* landmark = landmark_at(problem, node);
+    return problem.is_fixed(node) || (landmark != nullptr && landmark->fixed);
+  };
   std::vector<int> fixed(problem.nodes());
-  for (int node = 1; node < problem.nodes(); ++node)
-    fixed[parts.find(node)] += problem.is_fixed(node) ? 1 : 0;
+  for (int node = 1; node < problem.nodes(); ++node) fixed[parts.find(node)] += is_fixed(node) ? 1 : 0;
   std::vector<PoseId> first_ids;
   for (int node = 1; node < problem.nodes(); ++node) {
     const int part = parts.find(node);
-    if (problem.is_fixed(node)) {
+    if (is_fixed(node)) {
       // A part's only tie to the world is met exactly whatever its weight; one of several has to be stiff.
       const bool competes = fixed[part] > 1 || priors.contains(part);
       problem.edges.push_back(pin_of(problem, node, competes ? 1 / negligible_weight : 1));
     }
     if (part != node) continue;
-    first_ids.push_back(problem.ids[node - 1]);
+    if (node < problem.first_landmark()) first_ids.push_back(problem.ids[node - 1]);
     if (fixed[part] > 0) continue;
     if (!priors.contains(part)) {
       problem.edges.push_back(pin_of(problem, node, 1));
@@ -159,9 +183,11 @@ void add_pins(Problem<G>& problem) {
 }  // namespace
 
 template <class G>
-Problem<G>::Problem(const PoseGraph<G>& graph) : warnings(graph.warnings) {
-  if (graph.edges.size() + graph.priors.size() > limits::edges)
+Problem<G>::Problem(const PoseGraph<G>& graph, Landmarks landmarks)
+    : source(&graph), warnings(graph.warnings) {
+  if (graph.edges.size() + graph.priors.size() + graph.sightings.size() > limits::edges)
     fail("the graph has more than {} edges", limits::edges);
+  if (landmarks == Landmarks::included) index_landmarks(graph, *this);
   index_vertices(graph, *this);
   if (const PublicPose<G>* pose = placing_pose<G>(graph, vertex[1])) origin = G::position(to_internal(*pose));
   add_measurements(graph, *this);
@@ -172,7 +198,9 @@ Problem<G>::Problem(const PoseGraph<G>& graph) : warnings(graph.warnings) {
 template <class G>
 DisjointSets Problem<G>::parts() const {
   DisjointSets sets(nodes());
-  for (int index = 0; index < graph_edges; ++index) sets.unite(edges[index].from, edges[index].to);
+  for (const Edge<G>& edge : edges) {
+    if (edge.from != world_node) sets.unite(edge.from, edge.to);
+  }
   return sets;
 }
 

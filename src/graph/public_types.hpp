@@ -15,6 +15,14 @@ using Vertex = std::conditional_t<G::dimension == 2, Vertex2d, Vertex3d>;
 template <class G>
 using PublicPose = std::conditional_t<G::dimension == 2, Pose2d, Pose3d>;
 template <class G>
+using PublicEdge = std::conditional_t<G::dimension == 2, Edge2d, Edge3d>;
+template <class G>
+using PublicPrior = std::conditional_t<G::dimension == 2, Prior2d, Prior3d>;
+template <class G>
+using PublicSighting = std::conditional_t<G::dimension == 2, Sighting2d, Sighting3d>;
+template <class G>
+using PublicLandmark = std::conditional_t<G::dimension == 2, Landmark2d, Landmark3d>;
+template <class G>
 using OptimizeResult = std::conditional_t<G::dimension == 2, OptimizeResult2d, OptimizeResult3d>;
 
 inline Rigid2 to_internal(const Pose2d& pose) { return Rigid2::of(pose); }

@@ -8,37 +8,35 @@
 namespace surefoot {
 namespace {
 
-/// For each edge and then each prior, whether the result keeps it. Throws Error if it is another graph's
-/// result.
+template <class Item>
+std::vector<Item> without_rejected(const std::vector<Item>& items, const std::vector<std::size_t>& rejected,
+                                   const char* noun) {
+  EdgeMask kept(items.size(), 1);
+  for (const std::size_t index : rejected) {
+    if (index >= kept.size()) fail("the result rejects {} {}, which this graph does not have", noun, index);
+    kept[index] = 0;
+  }
+  std::vector<Item> rest;
+  for (const int index : kept_positions(kept)) rest.push_back(items[index]);
+  return rest;
+}
+
+/// Throws Error if it is another graph's result.
 template <class G>
-EdgeMask kept_by(const PoseGraph<G>& graph, const OptimizeResult<G>& result) {
+PoseGraph<G> kept_part(const PoseGraph<G>& graph, const OptimizeResult<G>& result) {
   if (result.vertices.empty()) fail("the result has no poses: {}", result.message);
   if (!std::ranges::equal(result.vertices, pose_ids(graph), {}, &Vertex<G>::id))
     fail("the result does not hold this graph's poses");
-  EdgeMask kept(graph.edges.size() + graph.priors.size(), 1);
-  for (const std::size_t index : result.rejected) {
-    if (index >= graph.edges.size())
-      fail("the result rejects edge {}, which this graph does not have", index);
-    kept[index] = 0;
-  }
-  for (const std::size_t index : result.rejected_priors) {
-    if (index >= graph.priors.size())
-      fail("the result rejects prior {}, which this graph does not have", index);
-    kept[graph.edges.size() + index] = 0;
-  }
-  return kept;
-}
-
-template <class G>
-PoseGraph<G> kept_part(const PoseGraph<G>& graph, const OptimizeResult<G>& result) {
-  PoseGraph<G> solved{result.vertices, {}, {}, {}};
-  for (const std::size_t index : kept_positions(kept_by<G>(graph, result))) {
-    if (index < graph.edges.size()) {
-      solved.edges.push_back(graph.edges[index]);
-    } else {
-      solved.priors.push_back(graph.priors[index - graph.edges.size()]);
-    }
-  }
+  PoseGraph<G> solved{result.vertices,
+                      without_rejected(graph.edges, result.rejected, "edge"),
+                      without_rejected(graph.priors, result.rejected_priors, "prior"),
+                      {}};
+  std::erase_if(solved.edges, [](const PublicEdge<G>& edge) { return edge.from == edge.to; });
+  // A method that ignores landmarks returns none.
+  solved.landmarks = result.landmarks.empty() ? graph.landmarks : result.landmarks;
+  solved.sightings = without_rejected(graph.sightings, result.rejected_sightings, "sighting");
+  solved.origin = graph.origin;
+  solved.unknown_lines = graph.unknown_lines;
   return solved;
 }
 
@@ -63,12 +61,15 @@ void follow_free_motion(Edge3d& edge, const Rigid& relative) {
 template <class G, class Matrix>
 std::vector<Matrix> marginals_of(const PoseGraph<G>& graph, const OptimizeResult<G>& result,
                                  const std::vector<PoseId>& ids) {
-  const Problem<G> problem(graph);
-  EdgeMask kept = kept_by<G>(graph, result);
-  kept.resize(problem.edges.size(), 1);
+  const PoseGraph<G> solved = kept_part<G>(graph, result);
+  const Problem<G> problem(solved, result.landmarks.empty() ? Landmarks::left_out : Landmarks::included);
+  if (problem.landmark_ids.size() != result.landmarks.size())
+    fail("the result does not hold this graph's landmarks");
   Poses<G> poses(1);
   for (const Vertex<G>& vertex : result.vertices) poses.push_back(problem.centred(vertex.T_world_pose));
-  const Subgraph<G> subgraph(problem, kept);
+  for (const auto& landmark : result.landmarks)
+    poses.push_back(G::translated({}, landmark.position - problem.origin));
+  const Subgraph<G> subgraph(problem);
   Solver<G> solver(subgraph);
   solver.linearize(poses);
   const BlockCovariance<G::dof> covariance(solver.factor());

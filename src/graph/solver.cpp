@@ -28,6 +28,8 @@ Regularization<G> regularization_of(const Problem<G>& problem, const FreePoses& 
 
 template <class G>
 Solver<G>::Solver(const Subgraph<G>& graph) : graph_(&graph), equations_(graph.pattern) {
+  for (int node = graph.problem->first_landmark(); node < graph.nodes(); ++node)
+    equations_.matrix.hold(node, rotation_coordinates<G>);
   for (const Edge<G>& pin : graph.problem->pins()) {
     if (pin.holds) equations_.matrix.hold(pin.to);
   }
@@ -49,7 +51,7 @@ template <class G>
 void Solver<G>::improve(int max_iterations, Call& call, Poses<G>& poses, double invert_below) {
   snap_to_pins(*graph_->problem, poses);
   free_ = find_free_poses(*graph_, poses);
-  if (!free_.leaders.empty()) {
+  if (!free_.leaders.empty() || !graph_->problem->is_plain()) {
     descent_ = descend(cost(), equations_, limits(max_iterations), call.monitor(), poses);
     return;
   }

@@ -2,9 +2,9 @@
 #include <cmath>
 
 #include "core/limits.hpp"
+#include "core/read_file.hpp"
 #include "core/text.hpp"
 #include "io/decode.hpp"
-#include "io/read_file.hpp"
 #include "io/text_file.hpp"
 #include "surefoot/point_cloud_io.hpp"
 

@@ -7,8 +7,8 @@
 
 #include "core/fail.hpp"
 #include "core/limits.hpp"
+#include "core/read_file.hpp"
 #include "io/decode.hpp"
-#include "io/read_file.hpp"
 #include "io/split_line.hpp"
 
 namespace surefoot {

@@ -30,6 +30,14 @@ struct Se2 {
     return {pose.x + by.x(), pose.y + by.y(), pose.theta, pose.cos, pose.sin};
   }
 
+  static Eigen::Matrix2d rotation(const Pose& pose) {
+    return (Eigen::Matrix2d() << pose.cos, -pose.sin, pose.sin, pose.cos).finished();
+  }
+  /// pose Exp(x) = Exp(adjoint(pose) x) pose
+  static Matrix adjoint(const Pose& pose) {
+    return (Matrix() << pose.cos, -pose.sin, pose.y, pose.sin, pose.cos, -pose.x, 0, 0, 1).finished();
+  }
+
   static Vector log(const Pose& pose) { return pose.log(); }
   /// The covariance of x, where pose Exp(y) = Exp(x) pose and y has this one.
   static Symmetric transformed(const Pose& pose, const Symmetric& covariance) {
@@ -67,6 +75,9 @@ struct Se3 {
 
   static Point position(const Pose& pose) { return pose.translation; }
   static Pose translated(const Pose& pose, const Point& by) { return {pose.rotation, pose.translation + by}; }
+
+  static Mat3 rotation(const Pose& pose) { return pose.rotation; }
+  static Matrix adjoint(const Pose& pose) { return surefoot::adjoint(pose); }
 
   static Vector log(const Pose& pose) { return log_se3(pose); }
   static Symmetric transformed(const Pose& pose, const Symmetric& covariance) {

@@ -1,6 +1,6 @@
 #include <map>
 
-#include "io/write_file.hpp"
+#include "core/write_file.hpp"
 #include "math/se3.hpp"
 #include "plot/clouds.hpp"
 #include "surefoot/loop_closure.hpp"

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "core/text.hpp"
-#include "io/write_file.hpp"
+#include "core/write_file.hpp"
 #include "math/se3.hpp"
 #include "plot/svg.hpp"
 #include "surefoot/stereo_odometry.hpp"

@@ -2,9 +2,9 @@
 #include <numeric>
 
 #include "core/fail.hpp"
+#include "core/write_file.hpp"
 #include "graph/problem.hpp"
 #include "graph/start/spanning_tree.hpp"
-#include "io/write_file.hpp"
 #include "plot/svg.hpp"
 #include "surefoot/pose_graph_io.hpp"
 
@@ -53,18 +53,25 @@ PlotPanel panel_after(const Problem<Se2>& problem, const OptimizeResult2d& resul
   for (std::size_t index = 0; index < problem.graph_edges; ++index) {
     const Edge<Se2>& edge = problem.edges[index];
     PlotLayer& usual = edge.odometry ? odometry : kept;
-    add_segment(std::ranges::binary_search(result.rejected, index) ? rejected : usual, edge, positions);
-    if (std::ranges::binary_search(result.disputed, index)) add_segment(disputed, edge, positions);
+    add_segment(std::ranges::binary_search(result.rejected, problem.graph_position(index)) ? rejected : usual,
+                edge, positions);
+    if (std::ranges::binary_search(result.disputed, problem.graph_position(index)))
+      add_segment(disputed, edge, positions);
   }
   for (const PoseId id : result.unconstrained) {
     if (const int node = problem.find(id); node > 0) free.dots.push_back(positions[node]);
   }
-  return {"After", {rejected, kept, odometry, disputed, free}};
+  PlotPanel panel{"After", {rejected, kept, odometry, disputed, free}};
+  if (result.landmarks.empty()) return panel;
+  PlotLayer& landmarks = panel.layers.emplace_back(PlotLayer{"landmarks", colours::blue, 3, 1, {}, {}});
+  for (const Landmark2d& landmark : result.landmarks)
+    landmarks.dots.push_back({landmark.position.x(), landmark.position.y()});
+  return panel;
 }
 
 /// The graph projected onto the xy plane, with dead reckoning for poses that have no vertex.
 PoseGraph2d ground_projection(const PoseGraph3d& graph) {
-  const Problem<Se3> problem(graph);
+  const Problem<Se3> problem(graph, Landmarks::left_out);
   Poses<Se3> reckoned(problem.nodes());
   extend_poses(problem, std::vector<std::uint8_t>(problem.nodes()), reckoned);
   PoseGraph2d projected;
@@ -81,7 +88,7 @@ PoseGraph2d ground_projection(const PoseGraph3d& graph) {
 }  // namespace
 
 void write_plot(const std::filesystem::path& path, const PoseGraph2d& graph, const OptimizeResult2d& result) {
-  const Problem<Se2> problem(graph);
+  const Problem<Se2> problem(graph, Landmarks::left_out);
   if (!std::ranges::equal(result.vertices, problem.ids, {}, &Vertex2d::id)) {
     fail("{}: cannot plot a result that does not hold this graph's poses", path.string());
   }
@@ -91,6 +98,8 @@ void write_plot(const std::filesystem::path& path, const PoseGraph2d& graph, con
 
 void write_plot(const std::filesystem::path& path, const PoseGraph3d& graph, const OptimizeResult3d& result) {
   OptimizeResult2d projected{result, {}, {}};
+  for (const Landmark3d& landmark : result.landmarks)
+    projected.landmarks.push_back({landmark.id, landmark.position.head<2>()});
   for (const auto& [id, pose, fixed] : result.vertices)
     projected.vertices.push_back({id, {pose(0, 3), pose(1, 3), 0}});
   write_plot(path, ground_projection(graph), projected);

@@ -1,4 +1,4 @@
-#include "io/write_file.hpp"
+#include "core/write_file.hpp"
 #include "math/se3.hpp"
 #include "plot/clouds.hpp"
 #include "surefoot/point_cloud_io.hpp"

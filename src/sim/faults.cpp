@@ -38,7 +38,8 @@ std::vector<std::size_t> odometry_on_loops(const Problem<G>& problem) {
   std::vector<std::size_t> edges;
   for (int index = 0; index < problem.graph_edges; ++index) {
     const Edge<G>& edge = problem.edges[index];
-    if (edge.odometry && spans[std::min(edge.from, edge.to)] > 0) edges.push_back(index);
+    if (edge.odometry && spans[std::min(edge.from, edge.to)] > 0)
+      edges.push_back(problem.graph_position(index));
   }
   return edges;
 }
@@ -70,7 +71,7 @@ std::vector<std::size_t> add_priors(PoseGraph<G>& graph, const std::vector<Verte
 template <class G>
 Faults add_faults_to(PoseGraph<G>& graph, const std::vector<Vertex<G>>& truth, const FaultOptions& options) {
   options.validate();
-  const Problem<G> problem(graph);
+  const Problem<G> problem(graph, Landmarks::left_out);
   const std::vector<std::size_t> on_loops = odometry_on_loops(problem);
   if (options.false_odometry > std::ssize(on_loops))
     fail("FaultOptions::false_odometry is {}, but {} odometry edges lie on a loop", options.false_odometry,
@@ -83,10 +84,11 @@ Faults add_faults_to(PoseGraph<G>& graph, const std::vector<Vertex<G>>& truth, c
     const Edge<G>& edge = problem.edges[index];
     if (edge.odometry && options.heading_bias != 0)
       turn_by(edge.to > edge.from ? options.heading_bias : -options.heading_bias,
-              graph.edges[index].T_from_to);
-    graph.edges[index].information *= options.information_factor;
+              graph.edges[problem.graph_position(index)].T_from_to);
+    graph.edges[problem.graph_position(index)].information *= options.information_factor;
   }
   for (auto& prior : graph.priors) prior.information *= options.information_factor;
+  for (auto& sighting : graph.sightings) sighting.information *= options.information_factor;
   return faults;
 }
 

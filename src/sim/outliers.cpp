@@ -65,7 +65,7 @@ class OutlierSource {
   OutlierSource(const typename Space::Graph& graph, const std::vector<Vertex>& truth,
                 const OutlierOptions& options)
       : model_(options.model), random_(options.seed) {
-    const Problem<typename Space::Group> problem(graph);
+    const Problem<typename Space::Group> problem(graph, Landmarks::left_out);
     poses_.resize(problem.ids.size());
     std::vector<std::uint8_t> known(poses_.size());
     for (const Vertex& vertex : truth) {

@@ -158,7 +158,6 @@ TEST(InvalidGraphs, AreRefusedWithTheCause) {
   Eigen::Matrix3d half = Eigen::Matrix3d::Identity();
   half(0, 1) = 0.5;
   EXPECT_THAT(error({}), HasSubstr("empty"));
-  EXPECT_THAT(error({{}, {{4, 4, {}}}, {}, {}}), HasSubstr("edge 0 joins pose 4 to itself"));
   EXPECT_THAT(error({{}, {{0, 1, {0, INFINITY, 0}}}, {}, {}}), HasSubstr("edge 0: the measurement"));
   EXPECT_THAT(error({{}, {{0, 1, {}, diagonal(1, NAN, 1)}}, {}, {}}), HasSubstr("not finite"));
   EXPECT_THAT(error({{}, {{0, 1, {}, half}}, {}, {}}), HasSubstr("not symmetric"));

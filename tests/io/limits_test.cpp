@@ -1,6 +1,6 @@
 // The limits on a graph file's size, at the values that docs/graph-files.md states.
 
-#include "io/graph/graph_records.hpp"
+#include "io/graph/graph_lines.hpp"
 #include "support/files.hpp"
 
 namespace surefoot::test {
@@ -18,19 +18,27 @@ struct LongList : std::vector<T> {
 struct LongGraph {
   LongList<Vertex2d> vertices;
   LongList<Edge2d> edges;
+  std::vector<Sighting2d> sightings;
+};
+
+struct LongLines : GraphLines<LongGraph> {
+  using GraphLines::add_edge;
+  using GraphLines::add_vertex;
+  using GraphLines::GraphLines;
 };
 
 TEST(GraphLimits, TheLastPoseAndEdgeAreTakenAndOneMoreIsRefused) {
   const Scratch scratch;
-  const TextFile file(scratch.write("g.g2o", "line\n"));
-  GraphRecords<LongGraph> records;
+  TextFile file(scratch.write("g.g2o", "line\n"));
+  const ReadGraphOptions options;
+  LongLines records(file, options);
   records.graph.vertices.earlier = 19'999'999;
   records.graph.edges.earlier = 49'999'999;
   const Edge2d edge{0, 1, {}};
-  records.add_vertex(file, {0, {}});
-  records.add_edge(file, edge);
-  EXPECT_THAT(error_from([&] { records.add_vertex(file, {1, {}}); }), HasSubstr("more than 20000000 poses"));
-  EXPECT_THAT(error_from([&] { records.add_edge(file, edge); }), HasSubstr("more than 50000000 edges"));
+  records.add_vertex({0, {}});
+  records.add_edge(edge);
+  EXPECT_THAT(error_from([&] { records.add_vertex({1, {}}); }), HasSubstr("more than 20000000 poses"));
+  EXPECT_THAT(error_from([&] { records.add_edge(edge); }), HasSubstr("more than 50000000 edges"));
 }
 
 TEST(GraphLimits, AFileOverEightGibibytesIsRefused) {

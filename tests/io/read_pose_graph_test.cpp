@@ -52,11 +52,12 @@ TEST(ReadPoseGraph, ReadsFixLinesAndPriorsInAnyOrder) {
 
 TEST(ReadPoseGraph, UnknownTagsAreSkippedAndCounted) {
   const PoseGraph2d graph =
-      graph_from("Survey of hall 3\n" + one_edge + "VERTEX_XY 5 1 1\nVERTEX_XY 6 1 1\nEQUIV 0 1\n");
+      graph_from("Survey of hall 3\n" + one_edge + "VERTEX_LINE 5 1 1\nVERTEX_LINE 6 1 1\nEQUIV 0 1\n");
   EXPECT_EQ(graph.edges.size(), 1);
-  EXPECT_THAT(graph.warnings, ElementsAre(HasSubstr("EQUIV (1 line), SURVEY (1 line), VERTEX_XY (2 lines)")));
+  EXPECT_THAT(graph.warnings,
+              ElementsAre(HasSubstr("EQUIV (1 line), SURVEY (1 line), VERTEX_LINE (2 lines)")));
   EXPECT_EQ(solve(graph).warnings, graph.warnings);
-  EXPECT_THAT(graph_error("VERTEX_XY 5 1 1\n"), HasSubstr("no edges between poses, only VERTEX_XY"));
+  EXPECT_THAT(graph_error("VERTEX_LINE 5 1 1\n"), HasSubstr("no edges between poses, only VERTEX_LINE"));
 }
 
 TEST(ReadPoseGraph, BrokenLinesAreRefusedWithTheirNumber) {
@@ -66,7 +67,6 @@ TEST(ReadPoseGraph, BrokenLinesAreRefusedWithTheirNumber) {
                                     {"EDGE_S", "cut off"},
                                     {"0 1 0 1", "starts with a number"},
                                     {"EDGE_SE2 1 2 NaN 0 0 1 0 0 1 0 1", "not a finite"},
-                                    {"EDGE_SE2 2 2 1 0 0 1 0 0 1 0 1", "pose 2 to itself"},
                                     {"VERTEX_SE2 -1 0 0 0", "whole number"},
                                     {"VERTEX_SE3:QUAT 5 0 0 0 0 0 0 1", "is 3D but line 1 is 2D"}}) {
     EXPECT_THAT(graph_error(one_edge + line), testing::AllOf(HasSubstr("g.g2o:2: "), HasSubstr(cause)));

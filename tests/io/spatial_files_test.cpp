@@ -58,9 +58,8 @@ TEST_F(SpatialFiles, BrokenLinesAreNamed) {
               testing::ContainsRegex("2.*quaternion is zero"));
   EXPECT_THAT(graph_error("EDGE_SE3:QUAT 0 1 1 2 3 0 0 0 1\n"), HasSubstr("no information matrix"));
   EXPECT_THAT(graph_error("EDGE_SE3:QUAT 0 1 1 2 3 0 0 0 1 1 0 0\n"), HasSubstr("truncated"));
-  EXPECT_THAT(graph_error("EDGE_SE3:QUAT 1 1 1 2 3 0 0 0 1" + dense), HasSubstr("to itself"));
   EXPECT_THAT(graph_error("EDGE_SE3:QUAT 0 1 nan 2 3 0 0 0 1" + dense), HasSubstr("not a finite number"));
-  EXPECT_THAT(graph_error("EDGE3 0 1 1 2 3 0 0 0\n"), HasSubstr("Euler angles"));
+  EXPECT_THAT(graph_error("EDGE3 0 1 1 2 3 0 0\n"), HasSubstr("roll, pitch, yaw"));
   EXPECT_THAT(graph_error("EDGE_SE2 0 1 1 0 0 1 0 0 1 0 1\n"), HasSubstr("not a 3D one"));
 }
 

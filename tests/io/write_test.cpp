@@ -2,7 +2,7 @@
 
 #include <csignal>
 
-#include "io/write_file.hpp"
+#include "core/write_file.hpp"
 #include "plot/svg.hpp"
 #include "support/graphs.hpp"
 

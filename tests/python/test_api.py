@@ -58,7 +58,7 @@ def test_every_public_type_function_and_field_is_bound():
         "Pose2d",
         "StereoMatch",
     }
-    plain_python = {"KeyframeView", "Progress", "RegistrationPair", "inverse", "to_string"}
+    plain_python = {"KeyframeView", "OnlineGraph", "Progress", "RegistrationPair", "inverse", "to_string"}
     assert {name for name in names if not hasattr(sf, name)} == arrays | plain_python
     for kind in RECORDS:
         body = re.search(rf"(?ms)^struct (?:SUREFOOT_API )?{kind.__name__} [:{{].*?^}};", text)[0]

@@ -36,14 +36,8 @@ def test_the_record_takes_its_fields_in_the_same_positions(case: str) -> None:
     assert is_record(kind)
     # A base's fields come first, so those that it has gained lie before this record's own. The base's own
     # case checks that they follow its old ones.
-    bases = [base for base in kind.__mro__[1:] if is_record(base)]
-    inherited = bases[0]()._values() if bases else {}
-    gained = [value for field, value in inherited.items() if field not in old["fields"]]
     # With one more argument each time, even two neighbours of equal value cannot trade places unseen.
     for field, value in old["fields"].items():
-        if field not in inherited:
-            given += gained
-            gained = []
         is_loader = value is None
         given.append(sf.Keyframe if is_loader else getattr(stored, field))
         for record in (kind(*given), kind(**{field: given[-1]})):

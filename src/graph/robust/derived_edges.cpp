@@ -16,6 +16,7 @@ Reduction<G>::Reduction(const Problem<G>& whole, std::vector<DerivedEdge> derive
   reduced_.edges.clear();
   for (const int index : whole_index_) reduced_.edges.push_back(whole.edges[index]);
   reduced_.graph_edges -= static_cast<int>(derived_.size());
+  reduced_.first_sighting -= static_cast<int>(derived_.size());
   reduced_.measured_edges -= static_cast<int>(derived_.size());
 }
 

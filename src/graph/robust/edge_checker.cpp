@@ -17,7 +17,7 @@ constexpr double min_redundancy = 1e-6;
 
 /// Drift bends a long loop into an arc. The logarithm follows the arc, where g2o's residual cuts across it.
 Vec3 arc_residual(const Edge<Se2>& edge, const Poses<Se2>& poses) {
-  if (edge.partial()) return edge_residual(edge, poses);
+  if (edge.partial() || edge.model != nullptr) return edge_residual(edge, poses);
   const Vec3 twist = (poses[edge.from] * edge.measured).to(poses[edge.to]).log();
   const Rigid2& z = edge.measured;
   return {z.cos * twist[0] - z.sin * twist[1], z.sin * twist[0] + z.cos * twist[1], twist[2]};

@@ -5,6 +5,7 @@
 #include "graph/robust/derived_edges.hpp"
 #include "graph/robust/disputes.hpp"
 #include "graph/robust/moves.hpp"
+#include "graph/robust/sightings.hpp"
 #include "graph/robust/starts.hpp"
 #include "graph/se_sync/staircase.hpp"
 
@@ -68,7 +69,9 @@ class Search {
     for (int pass = 0; pass < max_passes; ++pass) {
       if (!try_moves(call)) break;
     }
-    if (options_->certify) certify(call);
+    // The chordal cost has no term for a sighting, a lever arm or a direction.
+    const Problem<G>& problem = *screening_.problem;
+    if (options_->certify && problem.is_plain() && problem.source->sightings.empty()) certify(call);
     std::vector<int> disputed = find_disputes<G>(screening_, hypotheses_);
     Estimate<G> estimate = std::move(hypotheses_.front().estimate);
     estimate.disputed = std::move(disputed);
@@ -183,8 +186,13 @@ void search_batch(Call& call, std::span<Job<G>> jobs, const OptimizeOptions& opt
   Monitor& monitor = call.monitor();
   std::vector<std::optional<Search<G>>> searches(jobs.size());
   const auto finish = [&](std::size_t k) {
-    jobs[k].finish(searches[k]->finish(call));
+    Estimate<G> estimate = searches[k]->finish(call);
     searches[k].reset();
+    if (const PoseGraph<G>& graph = *jobs[k].graph; !graph.sightings.empty() || !graph.landmarks.empty()) {
+      jobs[k].problem = std::make_unique<Problem<G>>(graph);
+      estimate = judge_sightings(*jobs[k].problem, estimate, options.max_iterations, call);
+    }
+    jobs[k].finish(estimate);
     jobs[k].problem.reset();
   };
 

@@ -103,7 +103,7 @@ void add_unreturned_fixes(const Screening<G>& screening, const Estimate<G>& best
   };
   if (end - fixes.begin() < static_cast<std::ptrdiff_t>(min_consensus)) return;
   // Multipath wanders, where a slip leaves one offset.
-  const typename G::Point offset = miss(end[-1]);
+  const typename G::Point offset = miss(fixes[(end - fixes.begin()) / 2]);
   const auto agreeing = std::count_if(fixes.begin(), end, [&](int index) {
     return (miss(index) - offset).norm() < explained_share * offset.norm();
   });

@@ -66,6 +66,7 @@ void face_positions(const Problem<Se3>& problem, Poses<Se3>& poses) {
   std::map<int, std::array<std::vector<Vec3>, 2>> points;
   std::vector<std::uint8_t> oriented(problem.nodes());
   for (const Edge<Se3>& edge : std::span(problem.edges).subspan(problem.graph_edges)) {
+    if (edge.from != world_node) continue;
     const int part = parts.find(edge.to);
     oriented[part] |= edge.kappa > 10 * negligible_weight * problem.typical_kappa;
     if (!is_bare_position(problem, edge)) continue;

@@ -4,9 +4,9 @@
 
 #include "core/fail.hpp"
 #include "core/limits.hpp"
+#include "core/read_file.hpp"
 #include "io/cloud/format.hpp"
 #include "io/cloud/readers.hpp"
-#include "io/read_file.hpp"
 #include "surefoot/point_cloud_io.hpp"
 
 namespace surefoot {

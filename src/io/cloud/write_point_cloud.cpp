@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "core/fail.hpp"
+#include "core/write_file.hpp"
 #include "io/cloud/format.hpp"
-#include "io/write_file.hpp"
 #include "surefoot/point_cloud_io.hpp"
 
 namespace surefoot {

@@ -4,10 +4,10 @@
 
 #include "core/fail.hpp"
 #include "core/limits.hpp"
+#include "core/read_file.hpp"
 #include "image/grey.hpp"
 #include "io/datasets/folders.hpp"
 #include "io/datasets/json_file.hpp"
-#include "io/read_file.hpp"
 #include "io/timed_poses.hpp"
 #include "surefoot/point_cloud_io.hpp"
 

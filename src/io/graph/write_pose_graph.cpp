@@ -1,144 +1,233 @@
 #include <fmt/format.h>
 
-#include <cmath>
+#include <algorithm>
 #include <iterator>
+#include <limits>
+#include <map>
 
-#include "core/fail.hpp"
+#include "core/write_file.hpp"
 #include "io/graph/spatial_records.hpp"
-#include "io/write_file.hpp"
-#include "math/se3.hpp"
-#include "surefoot/pose_graph_io.hpp"
+#include "io/graph/writable.hpp"
 
 namespace surefoot {
 namespace {
 
-void append_measurement(std::string& text, const Pose2d& pose, const Eigen::Matrix3d& m) {
-  fmt::format_to(std::back_inserter(text), " {} {} {} {} {} {} {} {} {}\n", pose.x, pose.y, pose.theta,
-                 m(0, 0), m(0, 1), m(0, 2), m(1, 1), m(1, 2), m(2, 2));
-}
-
-void append_prior(std::string& text, const Prior2d& prior) {
-  const Pose2d& pose = prior.T_world_pose;
-  const Eigen::Matrix3d& m = prior.information;
-  if (pose.theta == 0 && m.col(2).isZero(0)) {
-    fmt::format_to(std::back_inserter(text), "EDGE_PRIOR_SE2_XY {} {} {} {} {} {}\n", prior.id, pose.x,
-                   pose.y, m(0, 0), m(0, 1), m(1, 1));
-    return;
+template <class Graph>
+void check_writable_graph(const std::filesystem::path& path, const Graph& graph) {
+  check_writable(path, graph.vertices);
+  const auto check = [&](const char* kind, PoseId id, const auto& pose, bool finite) {
+    if (const char* fault = finite ? writing_fault(pose) : "is not finite")
+      fail("{}: cannot write: {} pose {} {}", path.string(), kind, id, fault);
+  };
+  for (const auto& edge : graph.edges)
+    check("an edge from", edge.from, edge.T_from_to, edge.information.allFinite());
+  for (const auto& prior : graph.priors)
+    check("a prior on", prior.id, prior.T_world_pose,
+          prior.information.allFinite() && writing_fault(prior.T_pose_sensor) == nullptr);
+  for (const auto& seen : graph.sightings)
+    check("a sighting from", seen.pose, seen.T_pose_sensor,
+          seen.information.allFinite() && seen.measured.allFinite());
+  for (const auto& landmark : graph.landmarks) {
+    if (!landmark.position.allFinite())
+      fail("{}: cannot write: landmark {} is not finite", path.string(), landmark.id);
   }
-  fmt::format_to(std::back_inserter(text), "EDGE_PRIOR_SE2 {}", prior.id);
-  append_measurement(text, pose, m);
 }
 
-const char* pose_fault(const Pose2d& pose) {
-  return std::isfinite(pose.x + pose.y + pose.theta) ? nullptr : "is not finite";
-}
-const char* pose_fault(const Pose3d& pose) { return rigid_fault(pose.matrix()); }
+/// A file has one range of ids for poses and landmarks.
+struct WrittenIds {
+  template <class Graph>
+  explicit WrittenIds(const Graph& graph) {
+    const std::vector<PoseId> poses = pose_ids(graph);
+    if (poses.empty()) return;
+    PoseId highest_landmark = 0;
+    const auto note = [&](PoseId id) {
+      highest_landmark = std::max(highest_landmark, id);
+      if (std::ranges::binary_search(poses, id)) landmark_shift = poses.back() + 1;
+    };
+    for (const auto& landmark : graph.landmarks) note(landmark.id);
+    for (const auto& sighting : graph.sightings) note(sighting.landmark);
+    highest = std::max(poses.back(), highest_landmark + landmark_shift);
+  }
 
-/// Throws before writing if a pose would not read back, so that an existing file is not replaced.
-template <class Vertex>
-void check_writable(const std::filesystem::path& path, const std::vector<Vertex>& vertices) {
-  for (const Vertex& vertex : vertices) {
-    if (const char* fault = pose_fault(vertex.T_world_pose))
-      fail("{}: cannot write: pose {} {}", path.string(), vertex.id, fault);
+  PoseId landmark_shift = 0;
+  PoseId highest = 0;
+};
+
+/// The lines of a file, and the sensor offsets that they name.
+class GraphText {
+ public:
+  template <class... Args>
+  GraphText& start(fmt::format_string<Args...> format, Args&&... args) {
+    if (!text_.empty()) text_ += '\n';
+    fmt::format_to(std::back_inserter(text_), format, std::forward<Args>(args)...);
+    return *this;
+  }
+
+  template <class Vector>
+  GraphText& values(const Vector& vector) {
+    for (const double value : vector) fmt::format_to(std::back_inserter(text_), " {}", value);
+    return *this;
+  }
+
+  template <class Matrix>
+  GraphText& triangle(const Matrix& matrix) {
+    for (int row = 0; row < matrix.rows(); ++row) {
+      for (int column = row; column < matrix.cols(); ++column) values(std::array{matrix(row, column)});
+    }
+    return *this;
+  }
+
+  GraphText& pose(const Pose2d& pose) { return values(std::array{pose.x, pose.y, pose.theta}); }
+  GraphText& pose(const Pose3d& pose) {
+    append_quaternion_pose(text_, pose);
+    return *this;
+  }
+  void information(const Matrix6d& matrix, InformationScale scale) {
+    append_information(text_, matrix, scale);
+  }
+
+  /// The id of a sensor offset. g2o needs the definitions first.
+  template <class Pose>
+  std::size_t offset(const Pose& T_pose_sensor) {
+    const std::string numbers = GraphText().pose(T_pose_sensor).text_;
+    const auto [slot, is_new] = offsets_.try_emplace(numbers, offsets_.size());
+    if (is_new)
+      head_ += fmt::format("PARAMS_SE{}OFFSET {}{}\n", std::is_same_v<Pose, Pose2d> ? 2 : 3, slot->second,
+                           numbers);
+    return slot->second;
+  }
+
+  [[nodiscard]] std::string bytes() const { return head_ + text_ + (text_.empty() ? "" : "\n"); }
+
+ private:
+  std::string head_;
+  std::string text_;
+  std::map<std::string, std::size_t> offsets_;
+};
+
+bool is_mounted(const Pose2d& offset) { return offset.x != 0 || offset.y != 0 || offset.theta != 0; }
+
+void append_prior(GraphText& text, const Prior2d& prior, InformationScale /*scale*/) {
+  const Pose2d& pose = prior.T_world_pose;
+  if (is_mounted(prior.T_pose_sensor)) {
+    text.start("SUREFOOT_PRIOR_SE2 {}", prior.id)
+        .pose(pose)
+        .triangle(prior.information)
+        .pose(prior.T_pose_sensor);
+  } else if (pose.theta == 0 && prior.information.col(2).isZero(0)) {
+    text.start("EDGE_PRIOR_SE2_XY {} {} {}", prior.id, pose.x, pose.y)
+        .triangle(prior.information.topLeftCorner<2, 2>());
+  } else {
+    text.start("EDGE_PRIOR_SE2 {}", prior.id).pose(pose).triangle(prior.information);
+  }
+}
+
+// A direction goes on a line of its own, as hdl_graph_slam has it. What is measured of the position follows.
+void append_prior(GraphText& text, Prior3d prior, InformationScale scale) {
+  if (prior.direction) {
+    const Vec3 axis = prior.direction->normalized();
+    const Mat3 turn = prior.T_pose_sensor.linear() * skew(axis);
+    const Vec3 in_pose = prior.T_pose_sensor.linear() * axis;
+    const Mat3 across = turn * prior.information.bottomRightCorner<3, 3>() * turn.transpose();
+    text.start("EDGE_SE3_PRIORVEC {}", prior.id)
+        .values(Vec3(prior.T_world_pose.linear() * axis))
+        .values(in_pose)
+        .triangle(Mat3(across + across.trace() / 2 * in_pose * in_pose.transpose()));
+    prior.information.bottomRows<3>().setZero();
+    prior.information.rightCols<3>().setZero();
+    if (prior.information.isZero(0)) return;
+  }
+  text.start("EDGE_SE3_PRIOR {} {}", prior.id, text.offset(prior.T_pose_sensor))
+      .pose(prior.T_world_pose)
+      .information(prior.information, scale);
+}
+
+void append_sighting(GraphText& text, const Sighting2d& seen) {
+  const bool mounted = is_mounted(seen.T_pose_sensor);
+  const Eigen::Vector2d weights = seen.information.diagonal();
+  if (seen.model == SightingModel::position) {
+    text.start("{} {} {}", mounted ? "EDGE_SE2_POINTXY_OFFSET" : "EDGE_SE2_XY", seen.pose, seen.landmark);
+    if (mounted) text.values(std::array{static_cast<double>(text.offset(seen.T_pose_sensor))});
+    text.values(seen.measured).triangle(seen.information);
+  } else if (!mounted && seen.information(0, 1) == 0 && weights.minCoeff() > 0) {
+    text.start("BR {} {}", seen.pose, seen.landmark)
+        .values(seen.measured)
+        .values(Eigen::Vector2d(weights.cwiseSqrt().cwiseInverse()));
+  } else {
+    text.start("SUREFOOT_BEARING_RANGE_SE2 {} {}", seen.pose, seen.landmark)
+        .values(seen.measured)
+        .triangle(seen.information)
+        .pose(seen.T_pose_sensor);
+  }
+}
+
+void append_sighting(GraphText& text, const Sighting3d& seen) {
+  if (seen.model == SightingModel::position) {
+    text.start("EDGE_SE3_TRACKXYZ {} {} {}", seen.pose, seen.landmark, text.offset(seen.T_pose_sensor))
+        .values(seen.measured)
+        .triangle(seen.information);
+  } else {
+    text.start("SUREFOOT_BEARING_RANGE_SE3 {} {}", seen.pose, seen.landmark)
+        .values(seen.measured)
+        .triangle(seen.information)
+        .pose(seen.T_pose_sensor);
   }
 }
 
 template <class Graph>
-void check_writable_graph(const std::filesystem::path& path, const Graph& graph) {
-  check_writable(path, graph.vertices);
-  const auto check = [&](const char* kind, PoseId id, const auto& pose, const auto& information) {
-    if (const char* fault = information.allFinite() ? pose_fault(pose) : "is not finite")
-      fail("{}: cannot write: {} pose {} {}", path.string(), kind, id, fault);
-  };
-  for (const auto& edge : graph.edges) check("an edge from", edge.from, edge.T_from_to, edge.information);
-  for (const auto& prior : graph.priors) check("a prior on", prior.id, prior.T_world_pose, prior.information);
+void write_graph(const std::filesystem::path& path, const Graph& graph, InformationScale scale) {
+  constexpr bool planar = std::is_same_v<Graph, PoseGraph2d>;
+  check_writable_graph(path, graph);
+  const PoseId shift = WrittenIds(graph).landmark_shift;
+  GraphText text;
+  for (const auto& [id, pose, fixed] : graph.vertices) {
+    text.start("{} {}", planar ? "VERTEX_SE2" : "VERTEX_SE3:QUAT", id).pose(pose);
+    if (fixed) text.start("FIX {}", id);
+  }
+  for (const auto& [id, position, fixed] : graph.landmarks) {
+    text.start("{} {}", planar ? "VERTEX_XY" : "VERTEX_TRACKXYZ", id + shift).values(position);
+    if (fixed) text.start("FIX {}", id + shift);
+  }
+  for (const auto& edge : graph.edges) {
+    text.start("{} {} {}", planar ? "EDGE_SE2" : "EDGE_SE3:QUAT", edge.from, edge.to).pose(edge.T_from_to);
+    if constexpr (planar) {
+      text.triangle(edge.information);
+    } else {
+      text.information(edge.information, scale);
+    }
+  }
+  for (const auto& prior : graph.priors) append_prior(text, prior, scale);
+  for (auto sighting : graph.sightings) {
+    sighting.landmark += shift;
+    append_sighting(text, sighting);
+  }
+  for (const std::string& line : graph.unknown_lines) text.start("{}", line);
+  if (graph.origin)
+    text.start("SUREFOOT_ORIGIN {} {} {}", graph.origin->latitude, graph.origin->longitude,
+               graph.origin->height);
+  write_file(path, text.bytes());
 }
 
 }  // namespace
 
-void write_pose_graph(const std::filesystem::path& path, const PoseGraph2d& graph) {
-  check_writable_graph(path, graph);
-  std::string text;
-  const auto out = std::back_inserter(text);
-  for (const auto& [id, pose, fixed] : graph.vertices) {
-    fmt::format_to(out, "VERTEX_SE2 {} {} {} {}\n", id, pose.x, pose.y, pose.theta);
-    if (fixed) fmt::format_to(out, "FIX {}\n", id);
-  }
-  for (const Edge2d& edge : graph.edges) {
-    fmt::format_to(out, "EDGE_SE2 {} {}", edge.from, edge.to);
-    append_measurement(text, edge.T_from_to, edge.information);
-  }
-  for (const Prior2d& prior : graph.priors) append_prior(text, prior);
-  write_file(path, text);
+std::vector<std::string> writing_warnings(const AnyPoseGraph& graph) {
+  const WrittenIds ids = std::visit([](const auto& given) { return WrittenIds(given); }, graph);
+  std::vector<std::string> warnings;
+  if (ids.landmark_shift > 0)
+    warnings.push_back(
+        fmt::format("Some landmarks have the id of a pose, so the file adds {} to each landmark's id.",
+                    ids.landmark_shift));
+  if (ids.highest > std::numeric_limits<int>::max())
+    warnings.push_back(fmt::format("The file has ids up to {}, which g2o's int cannot hold.", ids.highest));
+  return warnings;
 }
 
-void write_trajectory(const std::filesystem::path& path, const std::vector<Vertex2d>& vertices,
-                      TrajectoryFormat format) {
-  check_writable(path, vertices);
-  std::string text;
-  const auto out = std::back_inserter(text);
-  for (const Vertex2d& vertex : vertices) {
-    const auto [x, y, theta] = vertex.T_world_pose;
-    if (format == TrajectoryFormat::tum) {
-      fmt::format_to(out, "{} {} {} 0 0 0 {} {}\n", vertex.id, x, y, std::sin(theta / 2),
-                     std::cos(theta / 2));
-    } else {
-      const double c = std::cos(theta);
-      const double s = std::sin(theta);
-      fmt::format_to(out, "{} {} 0 {} {} {} 0 {} 0 0 1 0\n", c, 0.0 - s, x, s, c, y);
-    }
-  }
-  write_file(path, text);
+void write_pose_graph(const std::filesystem::path& path, const PoseGraph2d& graph) {
+  write_graph(path, graph, InformationScale::g2o);
 }
 
 void write_pose_graph(const std::filesystem::path& path, const PoseGraph3d& graph, InformationScale scale) {
-  check_writable_graph(path, graph);
-  // g2o's priors are about a sensor, which is here at the pose itself.
-  std::string text = graph.priors.empty() ? "" : "PARAMS_SE3OFFSET 0 0 0 0 0 0 0 1\n";
-  const auto out = std::back_inserter(text);
-  for (const auto& [id, pose, fixed] : graph.vertices) {
-    fmt::format_to(out, "VERTEX_SE3:QUAT {}", id);
-    append_quaternion_pose(text, pose);
-    text += fixed ? fmt::format("\nFIX {}\n", id) : "\n";
-  }
-  const auto append = [&](const char* tag, PoseId first, PoseId second, const Pose3d& pose,
-                          const Matrix6d& information) {
-    fmt::format_to(out, "{} {} {}", tag, first, second);
-    append_quaternion_pose(text, pose);
-    append_information(text, information, scale);
-    text += '\n';
-  };
-  for (const Edge3d& edge : graph.edges)
-    append("EDGE_SE3:QUAT", edge.from, edge.to, edge.T_from_to, edge.information);
-  for (const Prior3d& prior : graph.priors)
-    append("EDGE_SE3_PRIOR", prior.id, 0, prior.T_world_pose, prior.information);
-  write_file(path, text);
-}
-
-void write_trajectory(const std::filesystem::path& path, const std::vector<Vertex3d>& vertices,
-                      TrajectoryFormat format) {
-  check_writable(path, vertices);
-  std::string text;
-  for (const Vertex3d& vertex : vertices) {
-    if (format == TrajectoryFormat::tum) {
-      text += std::to_string(vertex.id);
-      append_quaternion_pose(text, vertex.T_world_pose);
-    } else {
-      for (int k = 0; k < 12; ++k)
-        fmt::format_to(std::back_inserter(text), "{}{}", k == 0 ? "" : " ",
-                       vertex.T_world_pose(k / 4, k % 4));
-    }
-    text += '\n';
-  }
-  write_file(path, text);
-}
-
-void write_trajectory(const std::filesystem::path& path, const std::vector<Pose3d>& poses,
-                      TrajectoryFormat format) {
-  std::vector<Vertex3d> vertices;
-  vertices.reserve(poses.size());
-  for (const Pose3d& pose : poses) vertices.push_back({vertices.size(), pose});
-  write_trajectory(path, vertices, format);
+  write_graph(path, graph, scale);
 }
 
 }  // namespace surefoot

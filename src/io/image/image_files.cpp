@@ -3,10 +3,10 @@
 
 #include "core/fail.hpp"
 #include "core/limits.hpp"
+#include "core/read_file.hpp"
+#include "core/write_file.hpp"
 #include "image/grey.hpp"
 #include "io/image/codecs.hpp"
-#include "io/read_file.hpp"
-#include "io/write_file.hpp"
 
 namespace surefoot {
 namespace {

@@ -1,4 +1,4 @@
-#include "io/read_file.hpp"
+#include "core/read_file.hpp"
 
 #include <algorithm>
 #include <cerrno>
