@@ -4,6 +4,7 @@ add_executable(surefoot_bench
   cloud_case.cpp
   graph_case.cpp
   main.cpp
+  online_case.cpp
   patch_case.cpp
   place_case.cpp
   route_case.cpp

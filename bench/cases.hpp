@@ -9,6 +9,7 @@
 namespace surefoot::bench {
 
 void add_graph_case(CLI::App& app);
+void add_online_case(CLI::App& app);
 void add_cloud_case(CLI::App& app);
 void add_patch_case(CLI::App& app);
 void add_place_cases(CLI::App& app);

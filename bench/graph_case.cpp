@@ -15,11 +15,13 @@ struct Case {
   std::string file;
   std::size_t poses = 0;
   OutlierOptions outliers{.rate = 0};
+  FaultOptions faults;
   OptimizeOptions options;
   int threads = 1;
   int batch = 1;
   int repeats = 1;
   std::string write;
+  std::string trajectory;
   bool warm = false;
 };
 
@@ -36,6 +38,11 @@ void declare(CLI::App& app, Case& c) {
   app.add_option("--model", c.outliers.model)->transform(CLI::CheckedTransformer(models));
   app.add_option("--rate", c.outliers.rate);
   app.add_option("--seed", c.outliers.seed);
+  app.add_option("--information-factor", c.faults.information_factor);
+  app.add_option("--heading-bias", c.faults.heading_bias);
+  app.add_option("--false-odometry", c.faults.false_odometry);
+  app.add_option("--priors", c.faults.priors, "One in ten of them is false");
+  app.add_option("--trajectory", c.trajectory, "Write the solved poses as TUM, and measure no error");
   app.add_option("--method", c.options.method)->transform(CLI::CheckedTransformer(methods));
   app.add_option("--certify", c.options.certify);
   app.add_option("--threads", c.threads);
@@ -53,20 +60,36 @@ Graph first_poses(Graph graph, PoseId poses) {
   return graph;
 }
 
+/// Adds the faults and the outliers. Returns the least-squares poses of the true measurements.
 template <class Graph>
-void run_on(Case c, Graph clean) {
+auto spoil(Context& context, const Case& c, std::vector<Graph>& graphs) {
+  OptimizeOptions plain;
+  plain.method = OptimizeMethod::least_squares;
+  Graph clean = graphs.front();
+  auto truth = optimize(context, clean, plain).vertices;
+  FaultOptions faults = c.faults;
+  faults.seed = c.outliers.seed;
+  const Faults added = add_faults(clean, truth, faults);
+  std::ranges::fill(graphs, clean);
+  if (faults.priors > 0 || faults.heading_bias != 0) {
+    for (const std::size_t index : added.priors) clean.priors[index].information.setZero();
+    truth = optimize(context, clean, plain).vertices;
+  }
+  for (OutlierOptions outliers = c.outliers; Graph & graph : graphs) {
+    add_outliers(graph, truth, outliers);
+    ++outliers.seed;
+  }
+  return truth;
+}
+
+template <class Graph>
+void run_on(const Case& c, Graph clean) {
   if (!c.file.empty() && c.poses > 0) clean = first_poses(clean, c.poses);
   Context context({.backend = Backend::cpu, .threads = c.threads});
   std::vector<Graph> graphs(c.batch - 1, clean);
   graphs.push_back(std::move(clean));
   const std::size_t true_edges = graphs.front().edges.size();
-  OptimizeOptions plain;
-  plain.method = OptimizeMethod::least_squares;
-  const auto truth = optimize(context, graphs.front(), plain).vertices;
-  for (Graph& graph : graphs) {
-    add_outliers(graph, truth, c.outliers);
-    ++c.outliers.seed;
-  }
+  const auto truth = c.trajectory.empty() ? spoil<Graph>(context, c, graphs) : decltype(Graph::vertices)();
   if (!c.write.empty()) write_pose_graph(c.write, graphs.front());
 
   decltype(optimize(context, graphs.front())) result;
@@ -79,13 +102,15 @@ void run_on(Case c, Graph clean) {
                     : std::move(optimize(context, graphs, c.options).front());
     seconds = std::min(seconds, result.seconds);
   }
+  if (!c.trajectory.empty()) write_trajectory(c.trajectory, result.vertices, TrajectoryFormat::tum);
   const auto lost =
       std::ranges::count_if(result.rejected, [&](std::size_t edge) { return edge < true_edges; });
   fmt::print(
       R"({{"seconds": {}, "status": "{}", "ate": {}, "chi2": {}, "true_rejected": {}, "megabytes": {}}})"
       "\n",
-      seconds, to_string(result.status), absolute_trajectory_error(result.vertices, truth).translation,
-      result.chi2, lost, peak_megabytes());
+      seconds, to_string(result.status),
+      truth.empty() ? 0 : absolute_trajectory_error(result.vertices, truth).translation, result.chi2, lost,
+      peak_megabytes());
 }
 
 void run(const Case& c) {

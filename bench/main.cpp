@@ -4,6 +4,7 @@ int main(int argc, char** argv) try {
   CLI::App app("One case of a benchmark.");
   app.require_subcommand(1);
   surefoot::bench::add_graph_case(app);
+  surefoot::bench::add_online_case(app);
   surefoot::bench::add_cloud_case(app);
   surefoot::bench::add_patch_case(app);
   surefoot::bench::add_place_cases(app);

@@ -4,10 +4,15 @@ import argparse
 import tempfile
 from pathlib import Path
 
+import graph_growth
+import honesty
 import hot_paths
+import landmarks
 import loop_closure
+import online
 import page
 import pose_graphs
+import real_graphs
 import registration
 import spatial
 import stereo
@@ -16,6 +21,11 @@ PARTS = {
     part.__name__.replace("_", "-"): part
     for part in (
         *pose_graphs.PARTS,
+        *real_graphs.PARTS,
+        *honesty.PARTS,
+        *graph_growth.PARTS,
+        *online.PARTS,
+        *landmarks.PARTS,
         *registration.PARTS,
         *spatial.PARTS,
         *loop_closure.PARTS,
