@@ -12,8 +12,8 @@ auto poses_of(const std::vector<Vertex>& vertices) {
   return poses;
 }
 
-template <class Graph, class Result>
-void bind_graph(nb::module_& module, const char* graph_name, const char* result_name) {
+template <class Graph>
+void bind_graph_record(nb::module_& module, const char* graph_name) {
   using Vertex = typename decltype(Graph::vertices)::value_type;
   using Edge = typename decltype(Graph::edges)::value_type;
   using Prior = typename decltype(Graph::priors)::value_type;
@@ -53,7 +53,13 @@ void bind_graph(nb::module_& module, const char* graph_name, const char* result_
               graph.edges.push_back({from[k], to[k], poses[k], information[k], trust});
           },
           "from_ids"_a, "to_ids"_a, "T_from_to"_a, "information"_a, "trust"_a = Trust::automatic);
+}
 
+template <class Graph, class Result>
+void bind_graph(nb::module_& module, const char* graph_name, const char* result_name) {
+  using Vertex = typename decltype(Graph::vertices)::value_type;
+  using Ids = std::vector<PoseId>;
+  bind_graph_record<Graph>(module, graph_name);
   Record<Result, GraphReport> result(module, result_name);
   result.field("vertices", &Result::vertices).field("certificate", &Result::certificate);
   if constexpr (std::is_same_v<Result, OptimizeResult2d>) result.field("fingerprint", &Result::fingerprint);

@@ -222,7 +222,8 @@ auto BayesTree<B>::solution(int node) -> const Vector& {
   for (int index = nodes_[node].clique; index >= 0 && cliques_[index].solved != version_;
        index = cliques_[index].parent)
     indices_.push_back(index);
-  for (auto index = indices_.rbegin(); index != indices_.rend(); ++index) back_substitute(cliques_[*index]);
+  std::ranges::reverse(indices_);
+  for (const int index : indices_) back_substitute(cliques_[index]);
   return nodes_[node].solution;
 }
 

@@ -69,8 +69,8 @@ class GaussNewton {
   }
 
  private:
-  static constexpr int B = G::dof;
-  using Vector = Eigen::Matrix<double, B, 1>;
+  static constexpr int dof = G::dof;
+  using Vector = Eigen::Matrix<double, dof, 1>;
 
   [[nodiscard]] bool is_held(int node) const {
     return job_.equations->matrix.held()[job_.equations->matrix.pattern().column_of[node]] != 0;
@@ -87,37 +87,38 @@ class GaussNewton {
   }
 
   /// By `from`, then by `to`.
-  [[nodiscard]] Eigen::Matrix<double, B, 2 * B> jacobian_of(const auto& edge, const Poses<G>& poses) const {
+  [[nodiscard]] Eigen::Matrix<double, dof, 2 * dof> jacobian_of(const auto& edge,
+                                                                const Poses<G>& poses) const {
     constexpr double delta = 1e-5;
-    Eigen::Matrix<double, B, 2 * B> jacobian;
-    for (int k = 0; k < 2 * B; ++k) {
+    Eigen::Matrix<double, dof, 2 * dof> jacobian;
+    for (int k = 0; k < 2 * dof; ++k) {
       const auto error_at = [&](double length) {
         std::array ends{poses[edge.from], poses[edge.to]};
-        ends[k / B] = stepped(ends[k / B], Vector(length * Vector::Unit(k % B)));
+        ends[k / dof] = stepped(ends[k / dof], Vector(length * Vector::Unit(k % dof)));
         return error_between(edge, ends[0], ends[1]);
       };
       jacobian.col(k) = (error_at(delta) - error_at(-delta)) / (2 * delta);
-      if (is_held(k < B ? edge.from : edge.to)) jacobian.col(k).setZero();
+      if (is_held(k < dof ? edge.from : edge.to)) jacobian.col(k).setZero();
     }
     return jacobian;
   }
 
   /// Returns the gain that a full step predicts.
   double take_step(double length, Poses<G>& poses) const {
-    const int unknowns = B * static_cast<int>(poses.size());
+    const int unknowns = dof * static_cast<int>(poses.size());
     std::vector<Eigen::Triplet<double>> entries;
-    entries.reserve(unknowns + 4 * B * B * job_.edges.size());
+    entries.reserve(unknowns + 4 * dof * dof * job_.edges.size());
     Eigen::VectorXd descent = Eigen::VectorXd::Zero(unknowns);
-    for (int k = 0; k < unknowns; ++k) entries.emplace_back(k, k, is_held(k / B) ? 1 : 0);
+    for (int k = 0; k < unknowns; ++k) entries.emplace_back(k, k, is_held(k / dof) ? 1 : 0);
     for (int index = 0; index < job_.edges.size(); ++index) {
       const auto& edge = job_.edges[index];
       const auto jacobian = jacobian_of(edge, poses);
       const Vector error = error_between(edge, poses[edge.from], poses[edge.to]);
-      const auto unknown = [&](int k) { return B * (k < B ? edge.from : edge.to) + k % B; };
-      for (int row = 0; row < 2 * B; ++row) {
+      const auto unknown = [&](int k) { return dof * (k < dof ? edge.from : edge.to) + k % dof; };
+      for (int row = 0; row < 2 * dof; ++row) {
         const Vector weighted = information_of(edge) * jacobian.col(row);
         descent[unknown(row)] -= weighted.dot(error);
-        for (int k = 0; k < 2 * B; ++k)
+        for (int k = 0; k < 2 * dof; ++k)
           entries.emplace_back(unknown(row), unknown(k), weighted.dot(jacobian.col(k)));
       }
     }
@@ -127,7 +128,7 @@ class GaussNewton {
     if (factor.info() != Eigen::Success) return HUGE_VAL;
     const Eigen::VectorXd step = factor.solve(descent);
     for (int node = 0; node < static_cast<int>(poses.size()); ++node)
-      poses[node] = stepped(poses[node], Vector(length * step.segment<B>(B * node)));
+      poses[node] = stepped(poses[node], Vector(length * step.segment<dof>(dof * node)));
     return step.dot(descent);
   }
 

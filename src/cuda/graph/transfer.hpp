@@ -76,7 +76,7 @@ class GraphTransfer {
             .to = ints(edges),
             .link_entry = ints(edges),
             .measured = doubles(regions.inputs, Sizes::pose * edges),
-            .information = doubles(regions.inputs, B * B * edges),
+            .information = doubles(regions.inputs, dof * dof * edges),
             .incident_start = ints(nodes + 1),
             .incident = ints(2 * edges),
             .start = doubles(regions.inputs, Sizes::pose * nodes),
@@ -87,9 +87,9 @@ class GraphTransfer {
             .inverse = doubles(regions.outputs, inverts ? Sizes::block * entries : 0),
             .trial = doubles(regions.work, Sizes::pose * nodes),
             .terms = doubles(regions.work, Sizes::terms * edges),
-            .descent = doubles(regions.work, B * nodes),
-            .step = doubles(regions.work, B * nodes),
-            .partial = doubles(regions.work, B * nodes)};
+            .descent = doubles(regions.work, dof * nodes),
+            .step = doubles(regions.work, dof * nodes),
+            .partial = doubles(regions.work, dof * nodes)};
   }
 
   /// Fills the inputs of `host`, and completes `device`.
@@ -102,9 +102,9 @@ class GraphTransfer {
       host.from[index] = pattern_->column_of[edge.from];
       host.to[index] = pattern_->column_of[edge.to];
       const auto measured = numbers_of(edge.measured);
-      const Eigen::Matrix<double, B, B> information = edge.information.matrix();
+      const Eigen::Matrix<double, dof, dof> information = edge.information.matrix();
       for (int k = 0; k < Sizes::pose; ++k) host.measured[k * host.edges + index] = measured[k];
-      for (int k = 0; k < B * B; ++k) host.information[k * host.edges + index] = information.data()[k];
+      for (int k = 0; k < dof * dof; ++k) host.information[k * host.edges + index] = information.data()[k];
     }
     list_by_group(
         2 * host.edges, host.nodes, [&](int end) { return (end % 2 == 1 ? host.to : host.from)[end / 2]; },
@@ -123,11 +123,11 @@ class GraphTransfer {
   }
 
  private:
-  static constexpr int B = G::dof;
-  using Sizes = GraphSizes<B>;
+  static constexpr int dof = G::dof;
+  using Sizes = GraphSizes<dof>;
   using Pose = typename G::Pose;
   // A pose is bare doubles, though Eigen's constructors hide that from the type traits.
-  static_assert(sizeof(Pose) == sizeof(double) * Sizes::pose && Sizes::block == block_size<B>);
+  static_assert(sizeof(Pose) == sizeof(double) * Sizes::pose && Sizes::block == block_size<dof>);
 
   static std::array<double, Sizes::pose> numbers_of(const Pose& pose) {
     std::array<double, Sizes::pose> numbers;

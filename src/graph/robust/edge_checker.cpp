@@ -29,7 +29,7 @@ template <int N>
 Ldlt<N> factor_remainder(const Eigen::Matrix<double, N, N>& whole,
                          const Eigen::Matrix<double, N, N>& explained) {
   for (double floor = min_redundancy;; floor *= 10) {
-    const Ldlt<N> factor((1 + floor) * whole - explained, 0, 0);
+    Ldlt<N> factor((1 + floor) * whole - explained, 0, 0);
     if (factor.is_definite()) return factor;
     if (floor > 0.1) return Ldlt<N>(whole);
   }

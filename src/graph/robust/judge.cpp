@@ -61,7 +61,7 @@ Judge<G>::Judge(const Screening<G>& screening, const Subgraph<G>& graph, Solver<
       log_determinant_(solver.factor().log_determinant()) {
   for (int link = 0; link < graph.size(); ++link) link_of_[graph.edges[link]] = link;
   verdicts_.reserve(graph.loops());
-  noise_.emplace(check_kept(solver.descent().cost), expected_scale, screening.local_scales);
+  noise_ = NoiseModel(check_kept(solver.descent().cost), expected_scale, screening.local_scales);
   for (const Cluster& cluster : screening.clusters) check_rejected(cluster);
   for (EdgeVerdict& verdict : verdicts_) {
     set_excess(verdict);
@@ -117,7 +117,7 @@ Residuals Judge<G>::check_kept(double total_chi2) {
 template <class G>
 double Judge<G>::rejection_limit(const Edge<G>& edge) const {
   return gate_of(edge.rank) *
-         std::max(max_gates * noise_->tail_scale(kind_of(edge)), hopeless_gates * noise_->drift_scale());
+         std::max(max_gates * noise_.tail_scale(kind_of(edge)), hopeless_gates * noise_.drift_scale());
 }
 
 template <class G>
@@ -127,7 +127,7 @@ void Judge<G>::check_rejected(const Cluster& cluster) {
     if (cluster.is_supported())
       largest_rejected_agreement_ = std::max(largest_rejected_agreement_, cluster.agreement);
     const double limit =
-        rejection_limit(edge_at(cluster.edges.front())) + 2 * cluster.agreement * noise_->drift_scale();
+        rejection_limit(edge_at(cluster.edges.front())) + 2 * cluster.agreement * noise_.drift_scale();
     // The median of three members, in case one is in the cluster by chance.
     std::array<FullCheck<G>, 3> members;
     for (std::size_t k = 0; k < 3; ++k)
@@ -164,9 +164,9 @@ template <class G>
 void Judge<G>::discount_true_tails() {
   for (std::size_t sort = 0; sort < tallies_.size(); ++sort) {
     Tally& tally = tallies_[sort];
-    const double scale = noise_->scale(static_cast<Kind>(sort / 2));
+    const double scale = noise_.scale(static_cast<Kind>(sort / 2));
     const double gaussian_tail = chi2_tail(
-        G::dof, gate_of(G::dof) * noise_->tolerated_scale(static_cast<Kind>(sort / 2)) / (1.5 * scale));
+        G::dof, gate_of(G::dof) * noise_.tolerated_scale(static_cast<Kind>(sort / 2)) / (1.5 * scale));
     const double expected = std::max(min_near_miss_share, gaussian_tail) * tally.passed;
     tally.near_misses = std::max(0.0, tally.near_misses - expected - 2 * std::sqrt(expected + 1));
   }
@@ -176,7 +176,7 @@ void Judge<G>::discount_true_tails() {
 // one.
 template <class G>
 double Judge<G>::near_miss_gate(const Edge<G>& edge) const {
-  return gate_of(edge.rank) * noise_->tolerated_scale(kind_of(edge));
+  return gate_of(edge.rank) * noise_.tolerated_scale(kind_of(edge));
 }
 
 /// Minus the log density of false edges at this chi2, if near misses are spread evenly over its logarithm.
@@ -192,13 +192,13 @@ template <class G>
 void Judge<G>::set_excess(EdgeVerdict& verdict) const {
   const Edge<G>& edge = edge_at(verdict.edges.front());
   const double drift =
-      noise_->drift_scale(verdict.decisive ? borne_by_odometry(verdict, edge.rank) : ResidualSum{});
-  const double own = noise_->tail_scale(kind_of(edge));
+      noise_.drift_scale(verdict.decisive ? borne_by_odometry(verdict, edge.rank) : ResidualSum{});
+  const double own = noise_.tail_scale(kind_of(edge));
   verdict.reach = std::sqrt(drift * verdict.check.position_variance);
   const double shift =
       std::sqrt(std::max(drift, verdict.check.chi2 / G::dof) * verdict.check.position_variance);
   verdict.moves_map =
-      shift > screening_->distinct_distance(noise_->pooled_scale()) / (verdict.edges.size() == 1 ? 1 : 4);
+      shift > screening_->distinct_distance(noise_.pooled_scale()) / (verdict.edges.size() == 1 ? 1 : 4);
   if (verdict.edges.size() == 1 && verdict.cluster != nullptr) verdict.decisive &= verdict.moves_map;
   verdict.excess =
       verdict.check.chi2 / (gate_of(edge.rank) * (verdict.decisive ? std::max(drift, own) : own));
@@ -216,7 +216,7 @@ void Judge<G>::weigh(std::size_t position) {
     // Near misses widen the tail of the kept edges, which must not excuse them.
     const double near_miss = near_miss_cost(edge, tally, check.chi2);
     const double scale =
-        near_miss < HUGE_VAL ? noise_->scale(kind_of(edge)) : noise_->tail_scale(kind_of(edge));
+        near_miss < HUGE_VAL ? noise_.scale(kind_of(edge)) : noise_.tail_scale(kind_of(edge));
     verdict.log_odds +=
         std::min(screening_->false_cost[index], near_miss) - edge_cost(check.chi2, edge.rank, scale);
     if (verdict.excess > max_gates) verdict.log_odds = std::min(verdict.log_odds, max_gates - verdict.excess);
@@ -227,9 +227,9 @@ void Judge<G>::weigh(std::size_t position) {
   const auto spread =
       std::ranges::lower_bound(spreads_, position, {}, [](const auto& entry) { return entry.first; });
   // A loop is no more exact than the closures at its ends, even if the odometry is.
-  const double widening = std::max(1.0, noise_->tail_scale(kind_of(edge)) / noise_->drift_scale(own));
-  verdict.log_odds += screening_->chance.cost(edge, widening * noise_->drift_scale(own) * spread->second) -
-                      noise_->drift_cost(check.chi2 / widening, edge.rank, own) -
+  const double widening = std::max(1.0, noise_.tail_scale(kind_of(edge)) / noise_.drift_scale(own));
+  verdict.log_odds += screening_->chance.cost(edge, widening * noise_.drift_scale(own) * spread->second) -
+                      noise_.drift_cost(check.chi2 / widening, edge.rank, own) -
                       edge.rank * std::log(widening) / 2;
   if (verdict.edges.size() == 1) return;
   verdict.log_odds += verdict.cluster->agreement;
@@ -287,8 +287,8 @@ void Judge<G>::weigh_kept_clusters() {
 
 template <class G>
 double Judge<G>::gross_strain() const {
-  const double scale = std::max(noise_->tail_scale(Kind::long_closure), noise_->pooled_scale());
-  return std::max(gate_of(G::dof) * std::max(1.0, strained_gates * scale), noise_->odometry_chi2() / 2);
+  const double scale = std::max(noise_.tail_scale(Kind::long_closure), noise_.pooled_scale());
+  return std::max(gate_of(G::dof) * std::max(1.0, strained_gates * scale), noise_.odometry_chi2() / 2);
 }
 
 template <class G>
@@ -312,12 +312,12 @@ std::optional<int> Judge<G>::most_strained_odometry(double min_chi2) const {
 
 template <class G>
 bool Judge<G>::shows_collapse() const {
-  return noise_->is_overstrained() || screening_->chance.shrinkage(*poses_) > collapsed_shrinkage;
+  return noise_.is_overstrained() || screening_->chance.shrinkage(*poses_) > collapsed_shrinkage;
 }
 
 template <class G>
 double Judge<G>::score() const {
-  double cost = noise_->cost() + scale_prior_cost(noise_->pooled_scale(), screening_->scale) +
+  double cost = noise_.cost() + scale_prior_cost(noise_.pooled_scale(), screening_->scale) +
                 log_determinant_ / 2 + cut_cost_;
   // In a map that has collapsed, poses lie together by chance more often than along the route.
   const double collapse = G::dimension * std::log(screening_->chance.shrinkage(*poses_) / max_shrinkage);

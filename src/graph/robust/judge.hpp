@@ -37,7 +37,7 @@ class Judge {
 
   /// Every kept edge alone, and every rejected edge or cluster that is not plainly false.
   [[nodiscard]] const std::vector<EdgeVerdict>& verdicts() const { return verdicts_; }
-  [[nodiscard]] const NoiseModel& noise() const { return *noise_; }
+  [[nodiscard]] const NoiseModel& noise() const { return noise_; }
 
   /// Adds verdicts on kept clusters as wholes. These are slow, so unless some cluster has been rejected, only
   /// those with the largest drift get one.
@@ -83,7 +83,7 @@ class Judge {
   std::vector<int> link_of_;  ///< For each edge, its position in the subgraph, or -1.
   std::vector<EdgeVerdict> verdicts_;
   std::vector<std::pair<std::size_t, typename G::Matrix>> spreads_;  ///< Of the decisive verdicts, ascending.
-  std::optional<NoiseModel> noise_;
+  NoiseModel noise_;
   std::array<Tally, 2 * kinds> tallies_{};  ///< For each kind, lone and then supported.
   std::vector<int> cut_edges_;
   double cut_cost_ = 0;

@@ -25,6 +25,7 @@ struct Residuals {
 /// The noise of the true edges, fitted to one solved graph. docs/robust-method.md derives it.
 class NoiseModel {
  public:
+  NoiseModel() = default;
   /// `expected` is the scale that few residuals cannot move far from.
   NoiseModel(Residuals residuals, double expected,
              const std::array<std::optional<double>, kinds>& local_scales);
