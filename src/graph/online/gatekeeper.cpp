@@ -22,6 +22,19 @@ constexpr int suspicious_run = 3;
 /// doubled.
 constexpr std::uint64_t first_review = 8;
 
+/// Whether a closure asks for a larger correction than usual drift explains. The stated noise may allow far
+/// more.
+template <class G>
+bool asks_for_much(const Edge<G>& edge, Smoother<G>& smoother) {
+  constexpr double usual_drift = 0.05;  // Of the distance travelled.
+  const auto [low, high] = std::minmax(edge.from, edge.to);
+  double travelled = 0;
+  for (int node = low; node < high && low != world_node; ++node)
+    travelled += (G::position(smoother.estimate(node + 1)) - G::position(smoother.estimate(node))).norm();
+  return (G::position(smoother.estimate(edge.from) * edge.measured) - G::position(smoother.estimate(edge.to)))
+             .norm() > usual_drift * travelled;
+}
+
 /// Whether two closures join the same two stretches, and the correction that one asks for suits the other.
 template <class G>
 bool support_each_other(const Edge<G>& a, const Edge<G>& b, Smoother<G>& smoother) {
@@ -57,7 +70,7 @@ std::vector<FactorId> Gatekeeper<G>::admit(FactorId id, const Ledger<G>& ledger,
   state.suspicion += state.ambiguous;
   const Innovation innovation = smoother.innovation(edge);
   const bool passes = innovation.chi2 <= passing_online_gates * gate_of(edge.rank) * scale();
-  const bool wary = state.reviewed == 0 ||
+  const bool wary = (state.reviewed == 0 && asks_for_much(edge, smoother)) ||
                     static_cast<double>(state.failed) > hostile_share * static_cast<double>(state.tested);
   state.failed += passes ? 0 : 1;
   const std::size_t sort = ledger.factors[id].given.index();
