@@ -159,8 +159,9 @@ void report_findings(const Problem<G>& problem, const Findings& findings, GraphR
   warn_of_noise_scale(findings.noise_scale, result);
   result.message = describe_counts(problem, rejected);
   set_status(disputed, free_landmarks, findings.converged && std::isfinite(findings.chi2), result);
-  // A proof about the kept edges would only mislead while they are in doubt.
-  if (findings.certificate && findings.disputed.empty())
+  // A proof about the kept edges would only mislead while they are in doubt, or where landmarks shape the
+  // map.
+  if (findings.certificate && findings.disputed.empty() && problem.landmark_ids.empty())
     result.message += describe_certificate(*findings.certificate);
 }
 

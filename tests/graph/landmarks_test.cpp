@@ -155,6 +155,7 @@ TEST(Landmarks, OfThePublicGraphsReachG2osCostAndSurviveWrongAssociations) {
     const OptimizeResult2d result = solve(graph);
     EXPECT_EQ(result.status, Status::ok) << result.message;
     EXPECT_LT(ate(result, clean.vertices), 0.2) << name;
+    EXPECT_TRUE(result.certificate.has_value());  // Release 0.1 gave one for these files.
   }
 }
 

@@ -69,9 +69,8 @@ class Search {
     for (int pass = 0; pass < max_passes; ++pass) {
       if (!try_moves(call)) break;
     }
-    // The chordal cost has no term for a sighting, a lever arm or a direction.
-    const Problem<G>& problem = *screening_.problem;
-    if (options_->certify && problem.is_plain() && problem.source->sightings.empty()) certify(call);
+    // The chordal cost has no term for a lever arm or a direction.
+    if (options_->certify && screening_.problem->is_plain()) certify(call);
     std::vector<int> disputed = find_disputes<G>(screening_, hypotheses_);
     Estimate<G> estimate = std::move(hypotheses_.front().estimate);
     estimate.disputed = std::move(disputed);

@@ -197,6 +197,7 @@ template <class G>
 Estimate<G> judge_sightings(const Problem<G>& problem, const Estimate<G>& without, int max_iterations,
                             Call& call) {
   Estimate<G> estimate = SightingJudge<G>(problem, without).run(max_iterations, call);
+  estimate.certificate = without.certificate;
   estimate.disputed.insert(estimate.disputed.begin(), without.disputed.begin(), without.disputed.end());
   return estimate;
 }
