@@ -23,7 +23,7 @@ constexpr int max_passes = 16;
 constexpr double min_improvement = 0.1;
 /// A rejected cluster with this many supported closures is trouble. So is a map that rests on lone closures
 /// and rejects this share of as many, or that rejects this share of the supported ones. Lower values cost
-/// time on graphs with random outliers, and higher ones leave MIT and Bicocca in the first basin.
+/// time on graphs with random outliers, and higher ones can leave a graph in the basin of its first start.
 constexpr int troubling_support = 4;
 constexpr double troubling_lone_share = 0.02;
 constexpr double troubling_supported_share = 0.1;

@@ -19,8 +19,8 @@ constexpr int compared_sightings = 2;
 constexpr int max_track_gap = 100;
 /// Two sightings near each other get the same wrong landmark now and then, and three hardly ever.
 constexpr int min_track = 3;
-/// What the agreement of its track adds to a sighting's log odds: about one in twenty false ones has a
-/// neighbour.
+/// What the agreement of its track adds to a sighting's log odds, at 20 to 1 for each neighbour. More keeps
+/// false tracks, and less loses true sightings that close a long loop.
 constexpr double track_log_odds = 3 * (min_track - 1);
 /// Two sightings agree within their noise plus this share of their range, which allows for a few degrees of
 /// drift.
